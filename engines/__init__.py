@@ -1,0 +1,1 @@
+"""Search engines and the formula they share. Internal: use the `minsat` package."""

@@ -1,0 +1,96 @@
+"""What an engine owes its worker, and what it may ask of it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple, Protocol, TypeVar
+
+from engines.kernels.state import State
+from engines.problem import Assignment, Cube, Problem
+
+AnyState = TypeVar("AnyState", bound=State)
+
+SLICE_WORK = 2_000
+"""Work between two polls. Work is counted, never timed; a unit is roughly a microsecond."""
+
+
+class Declined(Exception):
+    """The engine cannot take this problem. The message says why, as a lower-case phrase."""
+
+
+class Link(Protocol):
+    """An engine's only contact with the world."""
+
+    @property
+    def best(self) -> int:
+        """The best score known anywhere, or NO_SCORE. It rises only in `poll` and `found`."""
+
+    @property
+    def budget(self) -> int:
+        """The work left in this turn, for engines that must plan a long library call."""
+
+    @property
+    def memory(self) -> int:
+        """The bytes that this engine may use. It declines a problem that needs more."""
+
+    def poll(self, work: int) -> bool:
+        """Count work done since the last poll. False asks `Engine.run` to return.
+
+        The worker may call `give`, `bound` and `open_share` from inside.
+        """
+
+    def found(self, assignment: Assignment, score: int) -> None:
+        """Report a solution with its exact score. It need not lie in the cube, or beat `best`."""
+
+    def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
+        """The compiled form of an entry kernel. The first call on a machine takes seconds."""
+
+
+class Branch(NamedTuple):
+    """A part of a cube, given away."""
+
+    cube: Cube
+    bound: int
+    share: float
+    """Its estimated share of the search tree of the cube that it came from."""
+
+
+class Engine(ABC):
+    """One worker's search on one problem, a cube at a time.
+
+    Subclasses take their settings as further keyword arguments, and may raise Declined.
+    """
+
+    def __init__(self, problem: Problem, link: Link, seed: int) -> None:
+        self.problem = problem
+        self.link = link
+        self.seed = seed
+
+    @abstractmethod
+    def start(self, cube: Cube) -> None:
+        """Turn to a cube, dropping all that was derived from the one before."""
+
+    @abstractmethod
+    def run(self) -> bool:
+        """Search on. True closes the cube: what was not given away cannot beat `link.best`.
+
+        False means that a poll asked for a pause. Repeated calls close the cube in the end.
+        """
+
+    @property
+    def nodes(self) -> int:
+        """Nodes visited since the engine was made."""
+        return 0
+
+    def bound(self) -> int:
+        """Once `start` was called: the open part's optimum is at most this, or `link.best`."""
+        return self.problem.total_weight
+
+    def open_share(self) -> float:
+        """The estimated share of the cube's work that is neither done nor given away."""
+        return 1.0
+
+    def give(self) -> Branch | None:
+        """Hand over the largest open branch, if there is one, and never search it."""
+        return None

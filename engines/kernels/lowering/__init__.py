@@ -1,0 +1,1 @@
+"""What teaches numba the kernel subset. Only the compiling process imports this."""

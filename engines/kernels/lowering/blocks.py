@@ -1,0 +1,115 @@
+"""The intrinsics behind `bits.py`. LLVM splits a block into whatever vectors the CPU has."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.imputils import lower_builtin
+from numba.core.typing.templates import ConcreteTemplate, infer_global, signature
+from numba.extending import models, register_model
+
+from engines.kernels import bits
+from engines.kernels.lowering.arrays import (
+    INT64,
+    ArrayType,
+    element_address,
+    require,
+    tag_alias_class,
+)
+from engines.kernels.state import ARRAY_TYPES
+
+VECTOR = ir.VectorType(INT64, bits.BLOCK_WORDS)
+
+
+class BlockType(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Block")
+
+
+@register_model(BlockType)
+class BlockModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: BlockType) -> None:
+        super().__init__(manager, kind, VECTOR)
+
+
+BLOCK = BlockType()
+BITS = ArrayType(ARRAY_TYPES["Bits"])
+Emit = Callable[..., Any]
+
+
+def _intrinsic(twin: Callable[..., Any], result: Any, *parameters: Any) -> Callable[[Emit], Emit]:
+    """Compile calls of `twin` to what the decorated function emits from (builder, *arguments)."""
+
+    def register(emit: Emit) -> Emit:
+        cases = {"cases": [signature(result, *parameters)]}
+        infer_global(twin)(type(f"Type_{twin.__name__}", (ConcreteTemplate,), cases))
+
+        @lower_builtin(twin, *parameters)
+        def lower(context: Any, builder: Any, _call: Any, arguments: Any) -> Any:
+            value = emit(builder, *arguments)
+            return context.get_dummy_value() if result is types.none else value
+
+        return emit
+
+    return register
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    declared = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, declared, name), arguments)
+
+
+def _block_address(builder: Any, array: Any, word: Any) -> Any:
+    length = builder.extract_value(array, 1)
+    require(builder, word, "<", length)
+    require(builder, builder.add(word, INT64(bits.BLOCK_WORDS)), "<=", length)
+    return builder.bitcast(element_address(builder, BITS, array, word), VECTOR.as_pointer())
+
+
+@_intrinsic(bits.block_at, BLOCK, BITS, types.int64)
+def _block_at(builder: Any, array: Any, word: Any) -> Any:
+    load = builder.load(_block_address(builder, array, word), align=8)
+    return tag_alias_class(builder, load, BITS.name)
+
+
+@_intrinsic(bits.store_block, types.none, BITS, types.int64, BLOCK)
+def _store_block(builder: Any, array: Any, word: Any, block: Any) -> None:
+    store = builder.store(block, _block_address(builder, array, word), align=8)
+    tag_alias_class(builder, store, BITS.name)
+
+
+@_intrinsic(bits.popcount, types.int64, BLOCK)
+def _popcount(builder: Any, block: Any) -> Any:
+    counts = _call(builder, "llvm.ctpop.v8i64", VECTOR, block)
+    return _call(builder, "llvm.vector.reduce.add.v8i64", INT64, counts)
+
+
+@_intrinsic(bits.occupied_words, types.int64, BLOCK)
+def _occupied_words(builder: Any, block: Any) -> Any:
+    occupied = builder.icmp_unsigned("!=", block, VECTOR(None))
+    return builder.zext(builder.bitcast(occupied, ir.IntType(bits.BLOCK_WORDS)), INT64)
+
+
+@_intrinsic(bits.trailing_zeros, types.int64, types.int64)
+def _trailing_zeros(builder: Any, word: Any) -> Any:
+    return builder.cttz(word, cgutils.true_bit)
+
+
+@_intrinsic(operator.and_, BLOCK, BLOCK, BLOCK)
+def _and(builder: Any, first: Any, second: Any) -> Any:
+    return builder.and_(first, second)
+
+
+@_intrinsic(operator.or_, BLOCK, BLOCK, BLOCK)
+def _or(builder: Any, first: Any, second: Any) -> Any:
+    return builder.or_(first, second)
+
+
+@_intrinsic(operator.invert, BLOCK, BLOCK)
+def _invert(builder: Any, block: Any) -> Any:
+    return builder.not_(block)

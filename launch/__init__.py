@@ -1,0 +1,1 @@
+"""The `minsat-portfolio` command. Internal: use the `minsat` package."""

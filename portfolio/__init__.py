@@ -1,0 +1,1 @@
+"""Coordinator, workers and transports. Internal: use the `minsat` package."""

@@ -1,0 +1,1 @@
+"""Machine code for kernels: compiled once a machine, then loaded without numba."""

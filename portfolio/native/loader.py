@@ -1,0 +1,124 @@
+"""From an entry kernel to a function that runs its machine code without the GIL.
+
+Importing numba and loading its cache takes longer than most searches, in every worker. Linking a
+finished object with llvmlite takes a third of that time and memory.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+from engines.kernels.state import State
+from portfolio.children import end_child, start_child
+from portfolio.native import store
+
+POLL_SECONDS = 0.02
+
+AnyState = TypeVar("AnyState", bound=State)
+Entry = Callable[[Any], int]
+
+
+class Patience(Protocol):
+    """The caller's side of a compilation."""
+
+    def compiling(self, module: str) -> None:
+        """This process, and no other that shares its cache, is about to compile."""
+
+    def waiting(self) -> None:
+        """Called many times a second; may raise to give up."""
+
+
+_loaded: dict[Entry, Entry] = {}
+_linking = threading.Lock()
+
+
+def load(entry: Callable[[AnyState], int], patience: Patience) -> Callable[[AnyState], int]:
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+        return entry
+    if entry not in _loaded:
+        from engines.kernels.target import describe_target
+
+        name = store.object_name(entry.__module__, entry.__name__, describe_target())
+        code = store.fetch(name) or _compile_once(entry, name, patience)
+        with _linking:
+            if entry not in _loaded:
+                _loaded[entry] = _Linked(code)
+    return _loaded[entry]
+
+
+class _Linked:
+    def __init__(self, code: bytes) -> None:
+        import llvmlite.binding as llvm
+
+        from engines.kernels.target import ENTRY_SYMBOL, target_machine
+
+        machine = target_machine()
+        self._owner = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+        self._owner.add_object_file(llvm.ObjectFileRef.from_data(code))
+        self._owner.finalize_object()
+        address = self._owner.get_function_address(ENTRY_SYMBOL)
+        self._function = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p)(address)
+
+    def __call__(self, state: State) -> int:
+        return int(self._function(state.address))
+
+
+def _compile_once(entry: Entry, name: str, patience: Patience) -> bytes:
+    folder = store.writable_folder()
+    if folder is None:
+        return _compile(entry, patience)
+    with _locked(folder / f"{name}.lock", patience):
+        code = store.fetch(name)
+        if code is None:
+            code = _compile(entry, patience)
+            store.keep(folder / name, code)
+        return code
+
+
+@contextmanager
+def _locked(path: Path, patience: Patience) -> Iterator[None]:
+    """Hold a lock that the system frees if we die. It only saves work, so we can do without."""
+    import filelock
+
+    lock = filelock.FileLock(path)
+    while True:
+        try:
+            lock.acquire(timeout=0.1, poll_interval=0.1)
+        except filelock.Timeout:
+            patience.waiting()
+            continue
+        except (OSError, NotImplementedError):
+            pass
+        break
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _compile(entry: Entry, patience: Patience) -> bytes:
+    patience.compiling(entry.__module__)
+    child = start_child("portfolio.native.build", entry.__module__, entry.__name__, NUMBA_OPT="0")
+    assert child.stdout is not None
+    output: list[bytes] = []
+    reader = threading.Thread(target=lambda pipe: output.append(pipe.read()), args=[child.stdout])
+    reader.daemon = True
+    with child:
+        try:
+            reader.start()
+            while reader.is_alive():
+                patience.waiting()
+                reader.join(POLL_SECONDS)
+            child.wait()
+        finally:
+            end_child(child)
+    if child.returncode != 0:
+        reason = output[0].decode(errors="replace") or f"exit code {child.returncode}"
+        raise RuntimeError(f"compiling {entry.__module__} failed: {reason}")
+    return output[0]

@@ -1,0 +1,58 @@
+"""What every exact engine must do, checked against brute force.
+
+`make_engine` takes a problem, a link and a seed.
+"""
+
+import random
+
+from engines.problem import NO_SCORE
+from tests.support.links import TestLink
+from tests.support.problems import BruteForce, random_cube
+
+
+def check_root(make_engine, problem, seed, **link_options):
+    link = TestLink(problem, **link_options)
+    engine = make_engine(problem, link, seed)
+    engine.start(())
+    assert engine.run()
+    assert link.best == BruteForce(problem).optimum()
+
+
+def check_cubes(make_engine, problem, seed):
+    """One engine takes several cubes, each with an incumbent that is absent or barely worse."""
+    brute = BruteForce(problem)
+    link = TestLink(problem)
+    engine = make_engine(problem, link, seed)
+    cubes = [random_cube(10 * seed + index, problem.variables) for index in range(3)]
+    optima = sorted((brute.optimum(cube), cube) for cube in [*cubes, ()])
+    for optimum, cube in optima:
+        if seed % 2:
+            link.best = max(link.best, optimum - 1)
+        engine.start(cube)
+        assert engine.run()
+        assert link.best >= optimum
+
+
+def check_pauses_and_gifts(make_engine, problem, seed):
+    """At every pause the bounds hold; the engine and what it gave away cover the optimum."""
+    chance = random.Random(seed)
+    brute = BruteForce(problem)
+    optimum = brute.optimum()
+    best = chance.choice([NO_SCORE, max(NO_SCORE, optimum - 1)])
+    link = TestLink(problem, best=best, polls=chance.randint(1, 3))
+    engine = make_engine(problem, link, seed)
+    cubes = [()]
+    while cubes:
+        cube = cubes.pop(chance.randrange(len(cubes)))
+        engine.start(cube)
+        given = []
+        while not engine.run():
+            if chance.random() < 0.4 and (branch := engine.give()):
+                assert brute.optimum(branch.cube) <= max(branch.bound, link.best)
+                assert 0 <= branch.share <= 1
+                given.append(branch.cube)
+            elsewhere = max(map(brute.optimum, given), default=NO_SCORE)
+            assert brute.optimum(cube) <= max(engine.bound(), link.best, elsewhere)
+            assert 0 <= engine.open_share() <= 1
+        cubes += given
+    assert link.best == optimum

@@ -1,0 +1,84 @@
+"""Seeded small problems, and brute force that shares no code with the solver."""
+
+import random
+
+import numpy as np
+
+from engines.problem import NO_SCORE, Clauses, Problem
+
+WEIGHT_RANGES = [(1, 1), (1, 1), (1, 4), (1, 100), (2**53, 2**53 + 3)]
+
+
+def random_clause(chance, variables, length):
+    chosen = chance.sample(range(variables), min(length, variables))
+    return sorted(2 * variable + chance.randrange(2) for variable in chosen)
+
+
+def make_problem(variables, hard, soft, weights, maxsat=False):
+    weights = np.array(weights, np.int64)
+    return Problem(variables, Clauses.of(hard), Clauses.of(soft), weights, maxsat)
+
+
+def random_problem(seed, maxsat=False, most_variables=13):
+    """Plain, partial or packing-like; with unit, small or huge weights; sometimes infeasible."""
+    chance = random.Random(seed)
+    variables = chance.randint(1 if seed % 8 == 0 else most_variables // 2, most_variables)
+    kind = chance.choice(["plain", "plain", "partial", "partial", "binary", "packing"])
+
+    def clauses(count, lengths):
+        return [random_clause(chance, variables, chance.choice(lengths)) for _ in range(count)]
+
+    lengths = chance.choice([[2], [3], [3], [1, 2, 3], [1, 2, 3, 4, 5]])
+    soft = clauses(chance.randint(0, 6 * variables), lengths)
+    hard = []
+    if kind == "partial":
+        lengths = chance.choice([[3], [2, 3, 3, 4], [1, 2, 3, 3, 3, 3, 4, 4, 5]])
+        hard = clauses(chance.randint(1, 4 * variables), lengths)
+    elif kind == "binary":
+        hard = clauses(chance.randint(1, variables), [2])
+    elif kind == "packing":
+        density = chance.uniform(0.1, 0.7)
+        soft = [[2 * variable + (not maxsat)] for variable in range(variables)]
+        pairs = [(u, v) for v in range(variables) for u in range(v)]
+        hard = [[2 * u + 1, 2 * v + 1] for u, v in pairs if chance.random() < density]
+    low, high = chance.choice(WEIGHT_RANGES)
+    return make_problem(variables, hard, soft, [chance.randint(low, high) for _ in soft], maxsat)
+
+
+def min_ksat(seed, variables, clause_count, length=3, heaviest=1, hard_count=0):
+    chance = random.Random(seed)
+    soft = [random_clause(chance, variables, length) for _ in range(clause_count)]
+    hard = [random_clause(chance, variables, 3) for _ in range(hard_count)]
+    return make_problem(variables, hard, soft, [chance.randint(1, heaviest) for _ in soft])
+
+
+def random_cube(seed, variables):
+    chance = random.Random(seed)
+    return tuple(chance.randrange(2 * variables) for _ in range(chance.randint(1, 4)))
+
+
+class BruteForce:
+    """The score of every assignment; bit v of an index is the value of variable v."""
+
+    def __init__(self, problem):
+        self.indices = np.arange(1 << problem.variables)
+        self.scores = np.zeros(len(self.indices), np.int64)
+        for clause, weight in zip(problem.soft, problem.weights, strict=True):
+            self.scores[self.satisfying(clause) == problem.maxsat] += weight
+        for clause in problem.hard:
+            self.scores[~self.satisfying(clause)] = NO_SCORE
+
+    def satisfying(self, clause):
+        satisfied = np.zeros(len(self.indices), bool)
+        for literal in clause:
+            satisfied |= (self.indices >> (literal >> 1)) & 1 != literal & 1
+        return satisfied
+
+    def optimum(self, cube=()):
+        inside = np.ones(len(self.indices), bool)
+        for literal in cube:
+            inside &= self.satisfying([literal])
+        return int(self.scores[inside].max(initial=NO_SCORE))
+
+    def score(self, assignment):
+        return int(self.scores[sum(int(value) << at for at, value in enumerate(assignment))])
