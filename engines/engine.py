@@ -62,6 +62,9 @@ class Engine(ABC):
     Subclasses take their settings as further keyword arguments, and may raise Declined.
     """
 
+    floating_point = False
+    """Whether the engine's proofs rest on floating-point arithmetic."""
+
     def __init__(self, problem: Problem, link: Link, seed: int) -> None:
         self.problem = problem
         self.link = link
@@ -94,3 +97,6 @@ class Engine(ABC):
     def give(self) -> Branch | None:
         """Hand over the largest open branch, if there is one, and never search it."""
         return None
+
+    def close(self) -> None:  # noqa: B027  (most engines hold nothing but arrays)
+        """Free what garbage collection would not. Nothing is called afterwards."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import sys
 from collections.abc import Callable
-from typing import Any, ClassVar, NamedTuple, TypeAlias, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,7 +62,7 @@ class State:
             built_in = annotation in ("int", "bool", *ARRAY_TYPES)
             cls.fields[name] = Field(slot, annotation if built_in else namespace[annotation])
 
-    def __new__(cls, *_arguments: object, **_keywords: object) -> Any:
+    def __new__(cls, *_arguments: object, **_keywords: object) -> Self:
         state = super().__new__(cls)
         table = np.zeros(2 * len(cls.fields), np.int64)
         vars(state).update(table=table.data, address=table.ctypes.data)

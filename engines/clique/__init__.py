@@ -1,0 +1,1 @@
+"""MinSatz: branch and bound over clique partitions of the conflict graph."""

@@ -1,0 +1,1 @@
+"""Local search: good solutions early, and no proofs."""

@@ -1,0 +1,49 @@
+"""What is done once, before the race: fix variables, merge clauses, split into components."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.presolve.components import split_components
+from engines.presolve.duplicates import merge_duplicates
+from engines.presolve.fixing import fix_variables
+from engines.problem import Assignment, Problem
+
+Native = Callable[[Any], Any]
+"""Turns an entry kernel into what runs it."""
+
+
+@dataclass(frozen=True)
+class Presolved:
+    """The problem's optimum is `offset` plus the optima of the parts, if it is feasible."""
+
+    feasible: bool
+    offset: int = 0
+    fixed: Assignment = field(default_factory=lambda: np.zeros(0, bool))
+    parts: Sequence[Problem] = ()
+    part_variables: Sequence[NDArray[np.int64]] = ()
+
+    def restore(self, assignments: Sequence[Assignment]) -> Assignment:
+        """The whole problem's assignment, from one for each part."""
+        whole = self.fixed.copy()
+        if self.parts:
+            whole[np.concatenate(self.part_variables)] = np.concatenate(assignments)
+        return whole
+
+
+def presolve(problem: Problem, native: Native) -> Presolved:
+    fixing = fix_variables(problem, native)
+    if fixing is None:
+        return Presolved(feasible=False)
+    rest, fixed, fixed_score = fixing
+    rest, merged_score = merge_duplicates(rest)
+    components = split_components(rest, fixed, native)
+    if components is None:
+        return Presolved(feasible=False)
+    parts, part_variables, solved_score = components
+    return Presolved(True, fixed_score + merged_score + solved_score, fixed, parts, part_variables)

@@ -1,0 +1,32 @@
+"""The few features of a problem that say which engine is likely to win."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from engines.problem import Problem
+
+
+class Shape(NamedTuple):
+    variables: int
+    soft: int
+    hard: int
+    long_hard: int
+    """Hard clauses of three or more literals."""
+    soft_length: float
+    """The mean length of a soft clause."""
+    weighted: bool
+    maxsat: bool
+
+    @staticmethod
+    def of(problem: Problem) -> Shape:
+        soft, weights = len(problem.soft), problem.weights
+        return Shape(
+            variables=problem.variables,
+            soft=soft,
+            hard=len(problem.hard),
+            long_hard=int((problem.hard.lengths() > 2).sum()),
+            soft_length=len(problem.soft.literals) / max(1, soft),
+            weighted=soft > 0 and bool(weights.min() != weights.max()),
+            maxsat=problem.maxsat,
+        )
