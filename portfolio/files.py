@@ -6,9 +6,20 @@ import os
 from pathlib import Path
 
 
-def replace_file(path: Path, content: bytes) -> None:
+def _draft_of(path: Path) -> Path:
     # Not `tempfile`: its files are private, and this one should follow the umask.
-    draft = path.with_name(f".{path.name[:100]}.{os.urandom(6).hex()}.tmp")
+    return path.with_name(f".{path.name[:50]}.{os.urandom(6).hex()}.tmp")
+
+
+def check_replaceable(path: Path) -> None:
+    """Raise the OSError that `replace_file` would meet in the folder. The file is not touched."""
+    draft = _draft_of(path)
+    draft.touch(exist_ok=False)
+    draft.unlink()
+
+
+def replace_file(path: Path, content: bytes) -> None:
+    draft = _draft_of(path)
     try:
         with draft.open("xb") as stream:
             stream.write(content)

@@ -38,14 +38,19 @@ _loaded: dict[Entry, Entry] = {}
 _linking = threading.Lock()
 
 
-def load(entry: Callable[[AnyState], int], patience: Patience) -> Callable[[AnyState], int]:
+def load(entry: Callable[[AnyState], int], patience: Patience | None) -> Callable[[AnyState], int]:
+    """With no patience (a job too small to wait for), a kernel not yet compiled runs as it is."""
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         return entry
     if entry not in _loaded:
         from engines.kernels.target import describe_target
 
         name = store.object_name(entry.__module__, entry.__name__, describe_target())
-        code = store.fetch(name) or _compile_once(entry, name, patience)
+        code = store.fetch(name)
+        if code is None:
+            if patience is None:
+                return entry
+            code = _compile_once(entry, name, patience)
         with _linking:
             if entry not in _loaded:
                 _loaded[entry] = _Linked(code)
@@ -122,3 +127,7 @@ def _compile(entry: Entry, patience: Patience) -> bytes:
         reason = output[0].decode(errors="replace") or f"exit code {child.returncode}"
         raise RuntimeError(f"compiling {entry.__module__} failed: {reason}")
     return output[0]
+
+
+def compile_notice(module: str) -> str:
+    return f"compiling {module}, once for this machine (`minsat-portfolio warm` does it ahead)"

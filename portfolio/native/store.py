@@ -19,9 +19,12 @@ def object_name(module: str, function: str, target: str) -> str:
     """A file name that changes with the target and with any source the entry may have used."""
     shared = Path(engines.__file__).parent
     own = Path(str(sys.modules[module].__file__)).parent
+    package = Path(str(sys.modules[module.partition(".")[0]].__file__)).parent
     digest = hashlib.sha256(target.encode())
-    for sources in (shared.glob("*.py"), shared.glob("kernels/**/*.py"), own.glob("*.py")):
-        for source in sorted(sources):
+    for folder in dict.fromkeys(
+        [shared, shared / "kernels", shared / "kernels/lowering", package, own]
+    ):
+        for source in sorted(folder.glob("*.py")):
             digest.update(source.read_bytes())
     return f"{module}.{function}-{digest.hexdigest()[:24]}.bin"
 

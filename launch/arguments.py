@@ -1,0 +1,84 @@
+"""The command line. Nothing slow is imported here, so `--help` is instant."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from typing import NoReturn
+
+PROGRAM = "minsat-portfolio"
+COMMANDS = {"warm": "compile the kernels now, so that no later run has to"}
+MAX_WORKERS = 4096
+
+
+class UsageError(Exception):
+    """The message is one line."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message} (see {self.prog} --help)")
+
+
+def _seconds(text: str) -> float:
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
+
+
+def _workers(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= MAX_WORKERS:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 1 to {MAX_WORKERS}")
+    return int(text)
+
+
+def _names(text: str) -> list[str]:
+    return list(dict.fromkeys(name.strip() for name in text.split(",")))
+
+
+def solve_parser() -> argparse.ArgumentParser:
+    commands = "".join(f"\n  {PROGRAM} {name:9}{summary}" for name, summary in COMMANDS.items())
+    parser = _Parser(
+        prog=PROGRAM,
+        usage=f"[mpirun -n RANKS] {PROGRAM} FILE [options]",
+        description="Satisfy every hard clause and as little soft weight as possible, with proof.",
+        epilog=f"other commands:{commands}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add(
+        "file", nargs="?", metavar="FILE", help="CNF or WCNF; may be .gz, .xz, .bz2, or - for stdin"
+    )
+    add("--time-limit", type=_seconds, metavar="SECONDS", help="from the start of the process")
+    add("--workers", type=_workers, metavar="N", help="local processes (default: one for each CPU)")
+    add("--config", type=_names, metavar="A[,B...]", help="race only these configurations")
+    add("--list-configs", action="store_true", help="print the configurations, one a line")
+    add("--seed", type=int, default=0, metavar="N", help="one worker and one seed repeat exactly")
+    add("--maxsat", action="store_true", help="minimise the falsified weight instead")
+    add("--format", choices=["wcnf"], help="the input's format (default: told from the content)")
+    add("--json", metavar="PATH", help="keep the best result so far in this file")
+    add(
+        "--exit-codes",
+        choices=["maxsat"],
+        help="exit 30 optimum, 20 infeasible, 10 feasible, 0 unknown (default: 0 for any answer)",
+    )
+    add("--version", action="store_true", help="print the version")
+    return parser
+
+
+def parse(words: Sequence[str]) -> argparse.Namespace:
+    """`command` is a subcommand's name, or "solve"."""
+    if words and words[0] in COMMANDS:
+        parser: argparse.ArgumentParser = _Parser(
+            prog=f"{PROGRAM} {words[0]}", description=COMMANDS[words[0]], allow_abbrev=False
+        )
+        return parser.parse_args(words[1:], argparse.Namespace(command=words[0]))
+    parser = solve_parser()
+    arguments = parser.parse_args(words, argparse.Namespace(command="solve"))
+    if arguments.file is None and not (arguments.list_configs or arguments.version):
+        parser.error("no FILE was given")
+    return arguments

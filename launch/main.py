@@ -1,0 +1,111 @@
+"""The entry point: signals, the choice of transport, errors and the exit code."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING, NoReturn
+
+from launch.arguments import PROGRAM, UsageError, parse
+from launch.launcher import join_world, launched_rank
+
+if TYPE_CHECKING:
+    from portfolio.transports import Transport
+
+INTERNAL_FAILURE, BAD_INPUT = 1, 2
+
+
+def main() -> NoReturn:
+    # The interpreter's own start-up is all CPU time.
+    started = time.monotonic() - time.process_time()
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    rank = launched_rank()
+    if rank:
+        sys.stdout = open(os.devnull, "w")  # noqa: SIM115
+    code = _reporting_errors(lambda: _run(parse(sys.argv[1:]), started), quiet=bool(rank))
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    if mpi := sys.modules.get("mpi4py.MPI"):
+        mpi.Finalize()
+    # An engine may still be in a long call on its thread, and there is nothing left to save.
+    os._exit(code)
+
+
+def _reporting_errors(action: Callable[[], int], quiet: bool = False) -> int:
+    """Every rank meets a usage error, so all but rank 0 are `quiet` about it."""
+    try:
+        return action()
+    except UsageError as error:
+        # Open MPI kills rank 0, perhaps before it has spoken, as soon as another rank fails.
+        return 0 if quiet else _complain(str(error), BAD_INPUT)
+    except BrokenPipeError:
+        return 0
+    except Exception as error:
+        from portfolio.errors import describe
+
+        if (mpi := sys.modules.get("mpi4py.MPI")) and mpi.COMM_WORLD.rank > 0:
+            _complain(f"internal failure: rank {mpi.COMM_WORLD.rank}: {describe(error)}", 0)
+            mpi.COMM_WORLD.Abort(INTERNAL_FAILURE)
+        return _complain(f"internal failure: {describe(error)}", INTERNAL_FAILURE)
+
+
+def _complain(message: str, code: int) -> int:
+    print(f"{PROGRAM}: {' '.join(message.splitlines())}", file=sys.stderr, flush=True)
+    return code
+
+
+def _run(arguments: argparse.Namespace, started: float) -> int:
+    if arguments.command == "warm":
+        interrupted = _catch_stop_signals()
+        from launch.warm import warm
+
+        return warm(interrupted)
+    if arguments.version:
+        from importlib.metadata import version
+
+        print(PROGRAM, version(PROGRAM))
+    elif arguments.list_configs:
+        from engines.configurations import CONFIGURATIONS
+
+        for name, configuration in CONFIGURATIONS.items():
+            print(f"{name:22}{configuration.summary}")
+    else:
+        return _solve(arguments, started)
+    return 0
+
+
+def _catch_stop_signals() -> Callable[[], bool]:
+    from portfolio.children import STOP_SIGNALS
+
+    caught: list[int] = []
+    for number in STOP_SIGNALS:
+        signal.signal(number, lambda number, _frame: caught.append(number))
+    return lambda: bool(caught)
+
+
+def _solve(arguments: argparse.Namespace, started: float) -> int:
+    interrupted = _catch_stop_signals()
+    transport: Transport
+    if launched_rank() is None:
+        from portfolio.machine import usable_cpus
+        from portfolio.transports.processes import ProcessTransport
+
+        transport = ProcessTransport(arguments.workers or usable_cpus())
+    else:
+        from portfolio.transports import mpi
+
+        world = join_world()
+        if world.rank > 0:
+            mpi.serve(world, interrupted)
+            return 0
+        transport = mpi.MpiTransport(world)
+    with closing(transport):
+        from launch.solving import solve_file
+
+        return solve_file(arguments, started, transport, interrupted)

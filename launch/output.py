@@ -1,0 +1,105 @@
+"""Standard output, in the form of the MaxSAT Evaluation."""
+
+from __future__ import annotations
+
+import io
+import threading
+from typing import TextIO
+
+import numpy as np
+
+from minsat._result import Answer, format_number
+from minsat._solving import Progress
+from minsat._weights import Number
+
+STATUS_LINES = {
+    "optimal": "OPTIMUM FOUND",
+    "feasible": "SATISFIABLE",
+    "infeasible": "UNSATISFIABLE",
+    "unknown": "UNKNOWN",
+}
+PROGRESS_SECONDS = 3.0
+FIRST_PROGRESS_SECONDS = 2.0
+ROW = "{:>9} {:>13} {:>13} {:>7} {:>8} {:>10} {:>9}"
+
+
+class Output:
+    def __init__(self, stream: TextIO) -> None:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+        self.is_unread = False
+        """The reader has closed the pipe."""
+        self._stream = stream
+        self._writing = threading.Lock()
+        self._notes: set[str] = set()
+        self._last_progress: Progress | None = None
+        self._next_progress = FIRST_PROGRESS_SECONDS
+
+    def _line(self, text: str) -> None:
+        try:
+            with self._writing:
+                print(text, file=self._stream, flush=True)
+        except BrokenPipeError:
+            self.is_unread = True
+
+    def note(self, text: str) -> None:
+        """Many workers or parts may have the same thing to say; it is said once."""
+        if text not in self._notes:
+            self._notes.add(text)
+            self._line(f"c {' '.join(text.splitlines())}")
+
+    def improvement(self, objective: Number) -> None:
+        self._line(f"o {format_number(objective)}")
+
+    def is_progress_due(self, seconds: float) -> bool:
+        return seconds >= self._next_progress
+
+    def progress(self, now: Progress) -> None:
+        before, self._last_progress = self._last_progress, now
+        self._next_progress = now.seconds + PROGRESS_SECONDS
+        if before is None:
+            self.note(
+                ROW.format("seconds", "objective", "bound", "gap", "closed", "nodes/s", "busy")
+            )
+            before = now._replace(seconds=0, nodes=0)
+        objective = gap = "-"
+        if now.objective is not None:
+            objective = format_number(now.objective)
+            gap = f"{1 - float(now.bound) / float(now.objective) if now.objective else 0:.1%}"
+        rate = f"{(now.nodes - before.nodes) / (now.seconds - before.seconds):,.0f}"
+        closed, busy = f"{now.closed_share:.2%}", f"{now.busy_workers}/{now.workers}"
+        cells = f"{now.seconds:.1f}", objective, format_number(now.bound), gap, closed, rate, busy
+        self._line(f"c {ROW.format(*cells)}")
+
+    def answer(self, answer: Answer, maxsat: bool) -> None:
+        self.note(_meaning(answer, maxsat))
+        self.note(_credit(answer))
+        self._line(f"s {STATUS_LINES[answer.status]}")
+        if answer.values is not None:
+            self._line(f"v {(answer.values.view(np.uint8) + ord('0')).tobytes().decode()}")
+
+
+def _meaning(answer: Answer, maxsat: bool) -> str:
+    if answer.status == "infeasible":
+        return "no assignment satisfies all the hard clauses"
+    verb = "falsifies" if maxsat else "satisfies"
+    if answer.bound is None:
+        return "stopped before the search began"
+    bound = format_number(answer.bound)
+    if answer.objective is None:
+        return f"stopped with no solution; any solution {verb} soft weight {bound} or more"
+    found = f"the solution {verb} soft clauses of total weight {format_number(answer.objective)}"
+    if answer.status == "optimal":
+        return f"{found}, and no solution {verb} less"
+    return f"stopped early: {found}; the proved bound is {bound}"
+
+
+def _credit(answer: Answer) -> str:
+    stats = answer.stats
+    workers = f"{stats['workers']} worker{'s' * (stats['workers'] != 1)}"
+    effort = f"{stats['nodes']:,} nodes in {stats['seconds']:.2f} s on {workers}"
+    caveat = "; this rests on floating-point arithmetic" * stats["floating_point"]
+    if stats["winner"] is None:
+        return f"no configuration won: {effort}{caveat}"
+    who = "presolve" if stats["winner"] == "presolve" else f"configuration {stats['winner']}"
+    return f"{who} won: {effort}{caveat}"

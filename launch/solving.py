@@ -1,0 +1,82 @@
+"""The solve command, in the process that coordinates."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import sys
+from collections.abc import Callable
+
+from launch.arguments import UsageError
+from launch.launcher import launched_rank
+from launch.output import Output
+from launch.result_file import ResultFile
+from minsat._errors import InputError
+from minsat._formats.text import Source
+from minsat._formats.wcnf import read_wcnf
+from minsat._solving import Observer, Options, Solve
+from portfolio.transports import Transport
+
+MAXSAT_EXIT_CODES = {"optimal": 30, "infeasible": 20, "feasible": 10, "unknown": 0}
+
+
+class _Watcher(Observer):
+    def __init__(
+        self, output: Output, result_file: ResultFile | None, interrupted: Callable[[], bool]
+    ) -> None:
+        self._output, self._result_file, self._interrupted = output, result_file, interrupted
+
+    def note(self, text: str) -> None:
+        self._output.note(text)
+
+    def improved(self, solve: Solve) -> None:
+        assert solve.objective is not None
+        self._output.improvement(solve.objective)
+        if self._result_file:
+            self._result_file.is_stale = True
+
+    def tick(self, solve: Solve) -> None:
+        if self._output.is_progress_due(solve.seconds()):
+            self._output.progress(solve.progress())
+            if self._result_file:
+                self._result_file.is_stale = True
+        if self._result_file and self._result_file.is_due():
+            self._result_file.write_behind(solve.answer())
+
+    def wants_stop(self) -> bool:
+        return self._interrupted() or self._output.is_unread
+
+
+def _source(file: str) -> Source:
+    if file != "-":
+        return file
+    # Unbuffered: a buffer's lock, held by a thread that waits for input, would block our exit.
+    stream = io.FileIO(0, closefd=False)
+    stream.name = "<stdin>"
+    return stream
+
+
+def solve_file(
+    arguments: argparse.Namespace,
+    started: float,
+    transport: Transport,
+    interrupted: Callable[[], bool],
+) -> int:
+    output = Output(sys.stdout)
+    result_file = None
+    if arguments.json is not None:
+        result_file = ResultFile(arguments.json, arguments.file, output.note)
+    try:
+        options = Options(
+            started, arguments.time_limit, arguments.seed, arguments.config, arguments.maxsat
+        )
+        if arguments.workers and launched_rank() is not None:
+            output.note("--workers is ignored under MPI: each rank is a worker")
+        solve = Solve(options, transport, _Watcher(output, result_file, interrupted))
+        answer = solve.run(lambda errand: read_wcnf(_source(arguments.file), errand))
+    except InputError as error:
+        raise UsageError(str(error)) from None
+    output.answer(answer, arguments.maxsat)
+    if result_file:
+        result_file.write_last(answer)
+    return MAXSAT_EXIT_CODES[answer.status] if arguments.exit_codes else 0

@@ -1,0 +1,12 @@
+"""The error for bad input."""
+
+
+class InputError(ValueError):
+    """A file, formula or option that cannot be used. The message is one line, and says why."""
+
+    __module__ = "minsat"
+
+
+def printable(text: object) -> str:
+    """Users' text on one line, with nothing that a terminal would act on."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))

@@ -1,0 +1,134 @@
+"""From a file as somebody saved it to chunks of plain text: unpacked, UTF-8, with \\n line ends."""
+
+from __future__ import annotations
+
+import codecs
+import importlib
+import io
+import os
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from typing import IO, Any
+
+from minsat._errors import InputError, printable
+from minsat._limits import MAX_TEXT_BYTES
+
+Source = str | os.PathLike[str] | IO[Any]
+Read = Callable[[int], bytes]
+
+CHUNK_BYTES = 1 << 20
+HEAD_BYTES = 64
+LONGEST_HELD_BACK = 4096
+
+PACKERS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"\x5d\0\0": "lzma", b"BZh": "bz2"}
+UNSUPPORTED_PACKERS = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+WIDE_ENCODINGS = {
+    rb"\xff\xfe\0\0|\0\0\xfe\xff": "utf-32",
+    rb"\xff\xfe|\xfe\xff": "utf-16",
+    rb"([\t-~]\0){2}": "utf-16-le",
+    rb"(\0[\t-~]){2}": "utf-16-be",
+}
+
+
+def source_name(source: Source) -> str:
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return printable(os.fspath(name)) if isinstance(name, str | os.PathLike) else "<stream>"
+
+
+def text_chunks(source: Source) -> Iterator[bytes]:
+    """Each chunk ends a line, or at least a word, unless that is LONGEST_HELD_BACK long.
+
+    An InputError names the cause but not the file.
+    """
+    held_back = b""
+    size = 0
+    for piece in _decoded(_unpacked(source)):
+        size += len(piece)
+        if size > MAX_TEXT_BYTES:
+            raise InputError(f"the text is past the limit of {MAX_TEXT_BYTES >> 30} GiB")
+        text = held_back + piece
+        end = _last_boundary(text)
+        held_back = text[end:]
+        yield _with_newlines(text[:end])
+    yield _with_newlines(held_back)
+
+
+def _last_boundary(text: bytes) -> int:
+    # A final CR stays behind, as its LF may be in the next piece.
+    start, stop = max(0, len(text) - LONGEST_HELD_BACK), len(text) - text.endswith(b"\r")
+    for separator in (b"\n", b"\r", b" ", b"\t"):
+        if (found := text.rfind(separator, start, stop)) >= 0 and (start or separator < b" "):
+            return found + 1
+    return stop if start else 0
+
+
+def _with_newlines(text: bytes) -> bytes:
+    return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+
+
+class _Rewound(io.RawIOBase):
+    """A stream whose head has been looked at. Standard input cannot seek."""
+
+    def __init__(self, stream: IO[Any]) -> None:
+        self._stream = stream
+        self.head = b""
+        while len(self.head) < HEAD_BYTES and (more := self._more(HEAD_BYTES)):
+            self.head += more
+
+    def _more(self, size: int) -> bytes:
+        data = self._stream.read(size)
+        return (
+            data.encode(errors="replace").removeprefix(codecs.BOM_UTF8)
+            if isinstance(data, str)
+            else data
+        )
+
+    def read(self, size: int = -1) -> bytes:
+        if not self.head:
+            return self._more(size)
+        data, self.head = self.head[:size], self.head[size:]
+        return data
+
+
+def _unpacked(source: Source) -> Iterator[bytes]:
+    damage: tuple[type[Exception], ...] = (OSError, UnicodeError, zlib.error)
+    try:
+        with ExitStack() as stack:
+            is_path = isinstance(source, str | os.PathLike)
+            stream: Any = _Rewound(stack.enter_context(open(source, "rb")) if is_path else source)  # type: ignore[arg-type]
+            for magic, name in UNSUPPORTED_PACKERS.items():
+                if stream.head.startswith(magic):
+                    raise InputError(
+                        f"this is a {name} archive: unpack it, or use gzip, xz or bzip2"
+                    )
+            for magic, name in PACKERS.items():
+                if stream.head.startswith(magic):
+                    packer = importlib.import_module(name)
+                    damage += (getattr(packer, "LZMAError", zlib.error),)
+                    stream = _Rewound(stack.enter_context(packer.open(stream)))
+                    break
+            while piece := stream.read(CHUNK_BYTES):
+                yield piece
+    except EOFError:
+        raise InputError("the compressed file is cut off") from None
+    except damage as error:
+        cause = getattr(error, "strerror", None)
+        raise InputError(cause or f"the file is damaged ({error})") from None
+
+
+def _decoded(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Only wide encodings need decoding: in all others the clauses are ASCII."""
+    head = next(pieces, b"")
+    encoding = next((name for mark, name in WIDE_ENCODINGS.items() if re.match(mark, head)), None)
+    if encoding is None:
+        yield head.removeprefix(codecs.BOM_UTF8)
+        yield from pieces
+        return
+    decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
+    yield decoder.decode(head).encode()
+    for piece in pieces:
+        yield decoder.decode(piece).encode()
+    yield decoder.decode(b"", final=True).encode()

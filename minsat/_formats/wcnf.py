@@ -1,0 +1,195 @@
+"""CNF and WCNF: `p cnf`, `p wcnf` with or without a top, and the 2022 form with no header."""
+
+from __future__ import annotations
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from math import ceil
+from typing import NamedTuple
+
+import numpy as np
+
+from engines.kernels.state import int32s, int64s
+from engines.problem import MAX_WEIGHT
+from minsat import _limits as limits
+from minsat._errors import InputError, printable
+from minsat._formats.scanner import NO_TOP, ODD_WORD, Scanner, run_scanner
+from minsat._formats.text import Source, source_name, text_chunks
+from minsat._formula import Formula, checked_variable, describe
+from minsat._preparation import Errand
+from minsat._weights import HARD, Number
+from portfolio.native.loader import load
+
+# Less text than this is read sooner uncompiled than a compiler would start.
+WORTH_COMPILING = 150_000
+LONGEST_WORD = 400
+NUMBER = rb"[+-]?(?:\d{1,200}\.?\d{0,199}|\.\d{1,199})(?:[eE][+-]?\d{1,3})?"
+HEADER = re.compile(
+    rb"p\s+(w?cnf)\s+(\d{1,200})\s+(\d{1,200})(?:\s+(" + NUMBER + rb"))?\s*(?:\s[c#].*)?", re.I
+)
+CONTROL_BYTES = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]")
+BINARY = "this is binary data, not CNF or WCNF text"
+
+
+class _Header(NamedTuple):
+    line: int
+    clauses: int
+    top: Number | None
+
+
+def read_wcnf(source: Source, errand: Errand) -> Formula:
+    name, reader = source_name(source), _Reader(errand)
+    try:
+        for chunk in text_chunks(source):
+            errand.waiting()
+            reader.feed(chunk)
+        reader.finish()
+    except InputError as error:
+        place = f"{name}:{reader.scanner.line}" if reader.size else name
+        raise InputError(f"{place}: {error}") from None
+    errand.note(f"read {name} as {reader.dialect()}: {describe(reader.formula)}")
+    if reader.header and reader.clause_count > reader.header.clauses:
+        errand.note(f"warning: its header declares only {reader.header.clauses:,} clauses")
+    return reader.formula
+
+
+class _Reader:
+    def __init__(self, errand: Errand) -> None:
+        self.formula = Formula()
+        self.header: _Header | None = None
+        self.size = 0
+        self.scanner = Scanner()
+        self.scanner.line, self.scanner.has_weights, self.scanner.top = 1, True, NO_TOP
+        self.scanner.top_text = memoryview(b"")
+        self._errand = errand
+        self._filler = 0
+        self._has_control_bytes = False
+        self._ends_with_newline = False
+
+    @property
+    def clause_count(self) -> int:
+        return len(self.formula._starts) - 1
+
+    def dialect(self) -> str:
+        return "WCNF" if self.scanner.has_weights else "CNF (every clause soft, of weight 1)"
+
+    def feed(self, chunk: bytes) -> None:
+        if not chunk:
+            return
+        scanner, before = self.scanner, self.clause_count + len(self.formula._literals)
+        self._has_control_bytes |= self.size == 0 and bool(CONTROL_BYTES.search(chunk[:4096]))
+        self._ends_with_newline = chunk.endswith(b"\n")
+        self.size += len(chunk)
+        scan = load(run_scanner, self._errand if self.size > WORTH_COMPILING else None)
+        most_words = len(chunk) // 2 + 1
+        scanner.text, scanner.position = memoryview(chunk), 0
+        scanner.literals, scanner.ends = int32s(most_words), int32s(most_words)
+        scanner.weights = int64s(most_words)
+        while scan(scanner) == ODD_WORD:
+            self._collect()
+            self._take_odd_word(chunk)
+        self._collect()
+        is_filler = before == self.clause_count + len(self.formula._literals)
+        self._filler = self._filler + len(chunk) if is_filler else 0
+        if self._filler > limits.MAX_FILLER_BYTES:
+            raise InputError(f"no clause in {limits.MAX_FILLER_BYTES >> 20} MiB of text")
+
+    def _collect(self) -> None:
+        """Move the scanner's output into the formula."""
+        scanner, formula, weights = self.scanner, self.formula, self.formula._weights
+        if self.clause_count + scanner.clause_count > limits.MAX_CLAUSES:
+            raise InputError(f"past the limit of {limits.MAX_CLAUSES:,} clauses")
+        if len(formula._literals) + scanner.literal_count > limits.MAX_LITERALS:
+            raise InputError(f"past the limit of {limits.MAX_LITERALS:,} literals")
+        ends = np.asarray(scanner.ends[: scanner.clause_count]) + len(formula._literals)
+        formula._starts.frombytes(ends.tobytes())
+        formula._literals.frombytes(scanner.literals[: scanner.literal_count].tobytes())
+        weights.units.frombytes(scanner.weights[: scanner.clause_count].tobytes())
+        weights.total = scanner.total
+        weights.has_decimals |= scanner.has_decimals
+        formula._variables = max(formula._variables, scanner.highest)
+        scanner.literal_count = scanner.clause_count = 0
+
+    def _take_odd_word(self, chunk: bytes) -> None:
+        scanner, start = self.scanner, self.scanner.position
+        word = chunk[start : scanner.word_end]
+        scanner.position = scanner.word_end
+        expects_weight = scanner.has_weights and not scanner.in_clause
+        if scanner.in_trailer:
+            if word != b"0":
+                raise InputError(f"{_quoted(word)} follows the '%' that ends the file")
+        elif word == b"%" and not scanner.in_clause:
+            scanner.in_trailer = True
+        elif word in (b"p", b"P") and not scanner.in_clause:
+            self._take_header(chunk[start : start + 2 * LONGEST_WORD].partition(b"\n")[0])
+            scanner.in_comment = True
+        elif expects_weight and re.fullmatch(NUMBER, word):
+            self._take_weight(_number(word))
+        elif CONTROL_BYTES.search(word) or self._has_control_bytes:
+            raise InputError(BINARY)
+        elif expects_weight:
+            raise InputError(f"expected a weight or 'h', found {_quoted(word)}")
+        else:
+            if re.fullmatch(rb"[+-]?\d{1,400}", word):
+                checked_variable(abs(int(word)))
+            raise InputError(f"expected a literal or 0, found {_quoted(word)}")
+
+    def _take_header(self, line: bytes) -> None:
+        if self.header is not None or self.clause_count > 0:
+            raise InputError("a 'p' line may stand only once, before the clauses")
+        match = HEADER.fullmatch(line)
+        has_weights = match is not None and match[1].lower() == b"wcnf"
+        if match is None or (match[4] and (not has_weights or match[4].startswith(b"-"))):
+            expected = "'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]'"
+            raise InputError(f"expected {expected}, found {_quoted(line.strip())}")
+        variables, clauses = int(match[2]), int(match[3])
+        if variables > limits.MAX_VARIABLES:
+            raise InputError(
+                f"{variables} variables are past the limit of {limits.MAX_VARIABLES:,}"
+            )
+        if clauses > limits.MAX_CLAUSES:
+            raise InputError(f"{clauses} clauses are past the limit of {limits.MAX_CLAUSES:,}")
+        self.formula._variables = variables
+        self.header = _Header(self.scanner.line, clauses, _number(match[4]) if match[4] else None)
+        self.scanner.has_weights, self.scanner.weight = has_weights, 1
+        self.scanner.top_text = memoryview(match[4] or b"")
+        self._update_scale()
+
+    def _take_weight(self, weight: Number) -> None:
+        scanner, top = self.scanner, self.header.top if self.header else None
+        if weight < 0 and self.header is None:
+            raise InputError(f"the weight {weight} is negative (plain CNF needs a 'p cnf' line)")
+        is_hard = top is not None and weight >= top
+        scanner.weight = HARD if is_hard else self.formula._weights.admit(weight)
+        scanner.in_clause = True
+        self._update_scale()
+
+    def _update_scale(self) -> None:
+        scanner, weights = self.scanner, self.formula._weights
+        scanner.total, scanner.places = weights.total, weights.places
+        if self.header and self.header.top is not None:
+            top = ceil(Fraction(self.header.top) * 10**weights.places)
+            scanner.top = top if top <= MAX_WEIGHT else NO_TOP
+
+    def finish(self) -> None:
+        scanner, header = self.scanner, self.header
+        scanner.line -= self._ends_with_newline
+        if scanner.in_clause:
+            scanner.line = scanner.clause_line
+            raise InputError("the file is cut off: its last clause does not end with 0")
+        if header and self.clause_count < header.clauses:
+            raise InputError(
+                f"the file ends after {self.clause_count} clauses, but line {header.line} "
+                f"declares {header.clauses}; it may be cut off"
+            )
+        if self._has_control_bytes and header is None and self.clause_count == 0:
+            raise InputError(BINARY)
+
+
+def _number(word: bytes) -> Number:
+    return int(word) if word.lstrip(b"+-").isdigit() else Decimal(word.decode())
+
+
+def _quoted(word: bytes) -> str:
+    return f"'{printable(word[:40].decode(errors='replace'))}{'...' * (len(word) > 40)}'"

@@ -1,0 +1,79 @@
+"""Reading and presolving, on a thread, so that a time limit or a signal need not wait for them."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from minsat._formula import Formula
+from minsat._translation import Translation
+from portfolio.native.loader import compile_notice, load
+from portfolio.run import TICK_SECONDS
+from portfolio.transports.inline import JOIN_SECONDS
+
+# Smaller formulas are presolved sooner uncompiled than a compiler would start.
+WORTH_COMPILING = 20_000
+
+
+class _Abandoned(BaseException):
+    pass
+
+
+class Errand:
+    """What a long preparation says to, and hears from, whoever waits for it."""
+
+    def __init__(self, note: Callable[[str], None] = lambda _: None) -> None:
+        self.note = note
+        self.abandoned = False
+
+    def compiling(self, module: str) -> None:
+        self.note(compile_notice(module))
+
+    def waiting(self) -> None:
+        if self.abandoned:
+            raise _Abandoned
+
+
+def prepare(
+    get_formula: Callable[[Errand], Formula],
+    maxsat: bool,
+    should_stop: Callable[[], bool],
+    note: Callable[[str], None],
+) -> Translation | None:
+    """None if it was stopped first."""
+    mail: SimpleQueue[str | Translation | BaseException] = SimpleQueue()
+    errand = Errand(mail.put)
+
+    def translate() -> None:
+        try:
+            formula = get_formula(errand)
+            patience = errand if len(formula._literals) > WORTH_COMPILING else None
+
+            def native(entry: Any) -> Any:
+                errand.waiting()
+                return load(entry, patience)
+
+            mail.put(Translation(formula, maxsat, native))
+        except BaseException as error:
+            mail.put(error)
+
+    thread = threading.Thread(target=translate, name="minsat-reader", daemon=True)
+    thread.start()
+    try:
+        while True:
+            try:
+                item = mail.get(timeout=TICK_SECONDS)
+            except Empty:
+                if should_stop():
+                    return None
+                continue
+            if isinstance(item, BaseException):
+                raise item
+            if isinstance(item, Translation):
+                return item
+            note(item)
+    finally:
+        errand.abandoned = True
+        thread.join(JOIN_SECONDS)

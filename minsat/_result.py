@@ -1,0 +1,87 @@
+"""The answer, in Python and as JSON."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from engines.problem import Assignment
+from minsat._weights import Number
+
+FORMAT_VERSION = 1
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+LITERALS_AT_ONCE = 1 << 18
+
+
+@dataclass(frozen=True)
+class Result:
+    """The same fields as the JSON result. A value that does not exist is None."""
+
+    __module__ = "minsat"
+
+    status: Status
+    objective: Number | None
+    """The satisfied soft weight; with `maxsat`, the falsified."""
+    bound: Number | None
+    """Proved: no solution has a lower objective."""
+    solution: list[int] | None = field(repr=False)
+    """A signed literal for each variable, in order."""
+    stats: dict[str, Any] = field(repr=False)
+    format_version: int = field(default=FORMAT_VERSION, repr=False)
+
+
+class Answer(NamedTuple):
+    """A result whose solution is still an array, as it may have millions of variables."""
+
+    status: Status
+    objective: Number | None
+    bound: Number | None
+    values: Assignment | None
+    stats: dict[str, Any]
+
+    def result(self) -> Result:
+        solution = None if self.values is None else _signed(self.values, 0)
+        return Result(self.status, self.objective, self.bound, solution, self.stats)
+
+    def json(self) -> bytes:
+        return b"".join(piece.encode() for piece in self._json_pieces())
+
+    def _json_pieces(self) -> Iterator[str]:
+        yield f'{{\n  "format_version": {FORMAT_VERSION},\n'
+        for name in ("status", "objective", "bound", "stats"):
+            yield f'  "{name}": {_exact_json(getattr(self, name))},\n'
+        if self.values is None:
+            yield '  "solution": null\n}\n'
+            return
+        yield '  "solution": ['
+        for start in range(0, len(self.values), LITERALS_AT_ONCE):
+            literals = _signed(self.values[start : start + LITERALS_AT_ONCE], start)
+            yield (", " if start else "") + json.dumps(literals)[1:-1]
+        yield "]\n}\n"
+
+
+def format_number(number: Number) -> str:
+    return format(number, "f") if isinstance(number, Decimal) else str(number)
+
+
+def _signed(values: Assignment, skipped: int) -> list[int]:
+    variables = np.arange(skipped + 1, skipped + len(values) + 1)
+    literals: list[int] = np.where(values, variables, -variables).tolist()
+    return literals
+
+
+def _exact_json(value: object) -> str:
+    """The `json` module can write a Decimal only as a float or a string."""
+    if isinstance(value, Decimal):
+        return format_number(value)
+    if isinstance(value, dict):
+        members = (f"{json.dumps(key)}: {_exact_json(item)}" for key, item in value.items())
+        return "{" + ", ".join(members) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_exact_json, value)) + "]"
+    return json.dumps(value)

@@ -1,0 +1,212 @@
+"""One solve from input to answer, in the user's terms. The library and the command both use it."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from engines.configurations import CONFIGURATIONS
+from engines.problem import Assignment
+from minsat._errors import InputError, printable
+from minsat._formula import Formula
+from minsat._preparation import Errand, prepare
+from minsat._result import Answer, Status
+from minsat._translation import Translation
+from minsat._weights import Number
+from portfolio.coordinator import Coordinator
+from portfolio.errors import NoConfiguration
+from portfolio.ledger import Effort, Ledger
+from portfolio.messages import Load
+from portfolio.run import run
+from portfolio.transports import Transport
+
+# The history keeps every better solution. A better bound alone is noted only once the run has
+# grown by this factor, so that the history of a long run stays short.
+HISTORY_GROWTH = 1.05
+
+
+@dataclass(frozen=True)
+class Options:
+    started: float
+    """On the monotonic clock."""
+    time_limit: float | None = None
+    seed: int = 0
+    configurations: Sequence[str] | None = None
+    maxsat: bool = False
+
+    def __post_init__(self) -> None:
+        limit = self.time_limit
+        if limit is not None and (not isinstance(limit, int | float) or not limit >= 0):
+            raise InputError(f"the time limit must be a number of seconds, not {limit!r}")
+        if not isinstance(self.seed, int):
+            raise InputError(f"the seed must be an integer, not {self.seed!r}")
+        if self.configurations is not None and not self.configurations:
+            raise InputError("no configuration was named")
+        for name in self.configurations or ():
+            if name not in CONFIGURATIONS:
+                known = ", ".join(CONFIGURATIONS)
+                raise InputError(f"there is no configuration '{printable(name)}'; try {known}")
+
+
+class Progress(NamedTuple):
+    seconds: float
+    objective: Number | None
+    bound: Number
+    closed_share: float
+    nodes: int
+    busy_workers: int
+    workers: int
+
+
+class Observer:
+    """Hears how a solve goes, always on the thread that called it."""
+
+    def note(self, text: str) -> None:
+        pass
+
+    def improved(self, solve: Solve) -> None:
+        """`solve.objective` has fallen."""
+
+    def tick(self, solve: Solve) -> None:
+        """Called many times a second during the search."""
+
+    def wants_stop(self) -> bool:
+        return False
+
+
+class Solve:
+    def __init__(self, options: Options, transport: Transport, observer: Observer) -> None:
+        self.objective: Number | None = None
+        self._options, self._transport, self._observer = options, transport, observer
+        self._translation: Translation | None = None
+        self._coordinator = Coordinator([], transport.workers, None)
+        self._values: Assignment | None = None
+        self._history: list[dict[str, Any]] = []
+        self._next_history = 0.0
+        self._published = Effort(work=-1, improvements=-1)
+
+    def run(self, get_formula: Callable[[Errand], Formula]) -> Answer:
+        """The transport is left open: closing it may take time, which the answer must not."""
+        options = self._options
+        translation = prepare(get_formula, options.maxsat, self._should_stop, self._observer.note)
+        self._translation = translation
+        if translation is not None and translation.presolved.feasible:
+            if parts := translation.presolved.parts:
+                self._coordinator = Coordinator(
+                    parts, self._transport.workers, options.configurations
+                )
+                self._transport.load(Load(parts, options.seed))
+                try:
+                    run(self._coordinator, self._transport, self._should_stop, self._watch)
+                except NoConfiguration as refusal:
+                    raise InputError(str(refusal)) from None
+            self._publish(translation)
+            self._extend_history()
+        return self.answer()
+
+    def seconds(self) -> float:
+        return time.monotonic() - self._options.started
+
+    def _should_stop(self) -> bool:
+        limit = self._options.time_limit
+        return self._observer.wants_stop() or self.seconds() >= (
+            math.inf if limit is None else limit
+        )
+
+    def _watch(self) -> None:
+        coordinator, translation = self._coordinator, self._translation
+        assert translation is not None
+        while coordinator.notes:
+            self._observer.note(coordinator.notes.pop(0))
+        # Publishing takes a pass over all parts, so it waits for work in proportion to them.
+        work_since = coordinator.ledger.total.work - self._published.work
+        if self._values is None or work_since >= 50 * (len(coordinator.races) - 1):
+            self._publish(translation)
+        if self.seconds() >= self._next_history:
+            self._extend_history()
+        self._observer.tick(self)
+
+    def _publish(self, translation: Translation) -> None:
+        coordinator, total = self._coordinator, self._coordinator.ledger.total
+        if coordinator.without_solution or total.improvements == self._published.improvements:
+            return
+        self._published = Effort(work=total.work, improvements=total.improvements)
+        assignments = [race.assignment for race in coordinator.races if race.assignment is not None]
+        score = sum(race.score for race in coordinator.races)
+        self._values = translation.checked_solution(assignments, score)
+        self.objective = translation.objective(score)
+        self._extend_history()
+        self._observer.improved(self)
+
+    def _extend_history(self) -> None:
+        seconds, state = self.seconds(), {"objective": self.objective, "bound": self._bound()}
+        self._next_history = seconds * HISTORY_GROWTH
+        if not self._history or not state.items() <= self._history[-1].items():
+            self._history.append({"seconds": round(seconds, 3), **state})
+
+    def _is_infeasible(self) -> bool:
+        refuted = self._translation is not None and not self._translation.presolved.feasible
+        return refuted or self._coordinator.infeasible
+
+    def _bound(self) -> Number | None:
+        if self._translation is None or self._is_infeasible():
+            return None
+        return self._translation.objective(sum(race.bound() for race in self._coordinator.races))
+
+    def progress(self) -> Progress:
+        coordinator, bound = self._coordinator, self._bound()
+        closed = min((race.closed_share() for race in coordinator.races), default=1.0)
+        busy, workers = len(coordinator.running), len(self._transport.workers)
+        nodes = coordinator.ledger.total.nodes
+        return Progress(self.seconds(), self.objective, bound or 0, closed, nodes, busy, workers)
+
+    def answer(self) -> Answer:
+        """How things stand now."""
+        bound = self._bound()
+        status: Status = "feasible"
+        if self._is_infeasible():
+            status = "infeasible"
+        elif self.objective is None:
+            status = "unknown"
+        elif self._coordinator.proved and bound == self.objective:
+            status = "optimal"
+        stats = {
+            "nodes": self._coordinator.ledger.total.nodes,
+            "seconds": round(self.seconds(), 3),
+            "workers": len(self._transport.workers),
+            **self._proof(status),
+            "history": [dict(entry) for entry in self._history],
+            **_efforts(self._coordinator.ledger),
+        }
+        return Answer(status, self.objective, bound, self._values, stats)
+
+    def _proof(self, status: Status) -> dict[str, Any]:
+        """Who proved the answer: with several parts, whoever proved most of the formula."""
+        races = self._coordinator.races
+        if status == "infeasible":
+            races = [race for race in races if race.assignment is None]
+        proved: Counter[str] = Counter()
+        for race in races:
+            if race.winner is not None:
+                proved[race.winner.configuration.name] += race.problem.size
+        winner = proved.most_common(1)[0][0] if proved else "presolve"
+        return {
+            "winner": winner if status in ("optimal", "infeasible") else None,
+            "floating_point": any(race.rests_on_floating_point() for race in races),
+        }
+
+
+def _efforts(ledger: Ledger) -> dict[str, Any]:
+    def entry(effort: Effort) -> dict[str, Any]:
+        seconds = round(effort.seconds, 3)
+        return {"nodes": effort.nodes, "seconds": seconds, "improvements": effort.improvements}
+
+    by_name, by_rank = ledger.by_configuration.items(), sorted(ledger.by_worker.items())
+    return {
+        "configurations": {name: entry(effort) for name, effort in by_name},
+        "ranks": [{"rank": rank, **entry(effort)} for rank, effort in by_rank],
+    }

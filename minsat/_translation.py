@@ -1,0 +1,78 @@
+"""Between the user's formula and the engines' problem."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.presolve import Native, Presolved, presolve
+from engines.problem import Assignment, Clauses, Problem
+from minsat._formula import Formula
+from minsat._weights import HARD, Number
+from portfolio.errors import InternalFailure
+
+
+class Translation:
+    """Takes over the formula, which must not change afterwards."""
+
+    def __init__(self, formula: Formula, maxsat: bool, native: Native) -> None:
+        self._formula, self._maxsat = formula, maxsat
+        signed = np.frombuffer(formula._literals, np.int32)
+        self._original = Clauses(signed, np.frombuffer(formula._starts, np.int32))
+        self._units = np.frombuffer(formula._weights.units, np.int64)
+        self._used, numbers = _number_densely(np.abs(signed), formula.nv)
+        clauses, is_tautology = _tidy(Clauses(2 * numbers + (signed < 0), self._original.starts))
+
+        is_hard, is_empty = self._units == HARD, clauses.lengths() == 0
+        earns_anyway = ~is_hard & (is_tautology if maxsat else is_empty)
+        self._earned = int(self._units[earns_anyway].sum())
+        matters = ~is_tautology & ~is_empty
+        is_soft = matters & (self._units > 0)
+        hard, soft = clauses.select(matters & is_hard), clauses.select(is_soft)
+        problem = Problem(len(self._used), hard, soft, self._units[is_soft], maxsat)
+        del clauses, numbers
+        refuted = (is_hard & is_empty).any()
+        self.presolved = Presolved(feasible=False) if refuted else presolve(problem, native)
+
+    def objective(self, score: int) -> Number:
+        """The objective when the presolved parts score this much together."""
+        return self._formula._weights.number(self._objective_units(score))
+
+    def _objective_units(self, score: int) -> int:
+        return self._formula._weights.total - self._earned - self.presolved.offset - score
+
+    def checked_solution(self, assignments: list[Assignment], score: int) -> Assignment:
+        """A value for each of the user's variables, rechecked on the clauses as they were read."""
+        values = np.zeros(self._formula.nv + 1, bool)
+        values[self._used] = self.presolved.restore(assignments)
+        signed, is_hard = self._original.literals, self._units == HARD
+        satisfied = self._original.count_marked(values[np.abs(signed)] == (signed > 0)) > 0
+        counted = self._units[~is_hard & (satisfied != self._maxsat)]
+        if not satisfied[is_hard].all() or int(counted.sum()) != self._objective_units(score):
+            raise InternalFailure("a solution does not check against the input")
+        return values[1:]
+
+
+def _number_densely(
+    variables: NDArray[np.int32], highest: int
+) -> tuple[NDArray[np.integer], NDArray[np.int32]]:
+    """The variables in use, and each given one's place among them."""
+    if highest > len(variables):
+        used, places = np.unique(variables, return_inverse=True)
+        return used, places.astype(np.int32)
+    is_used = np.zeros(highest + 1, bool)
+    is_used[variables] = True
+    return np.flatnonzero(is_used), (np.cumsum(is_used, dtype=np.int32) - 1)[variables]
+
+
+def _tidy(clauses: Clauses) -> tuple[Clauses, NDArray[np.bool_]]:
+    """Sort each clause and drop repeated literals; also tells which clauses are tautologies."""
+    keys = clauses.owners().astype(np.int64)
+    keys <<= 32
+    keys |= clauses.literals
+    keys.sort()
+    is_new, is_complement = np.ones(len(keys), bool), np.zeros(len(keys), bool)
+    difference = keys[1:] ^ keys[:-1]
+    is_new[1:], is_complement[1:] = difference != 0, difference == 1
+    ordered = Clauses(keys.astype(np.int32), clauses.starts)
+    return ordered.keep_literals(is_new), ordered.count_marked(is_complement) > 0

@@ -1,0 +1,95 @@
+"""A racer and its cover: the cubes that it has still to close.
+
+The invariant: if any assignment beats the incumbent, one of the cover's cubes holds an optimum.
+Covers are never combined, because by dominance each may have discarded what the other kept.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+from engines.configurations import Configuration
+from engines.problem import NO_SCORE, Cube
+
+
+@dataclass(eq=False)
+class Job:
+    number: int
+    racer: Racer
+    cube: Cube
+    bound: int
+    share: float
+    """The estimated share of the racer's whole tree that the cube stood for when it was made."""
+    open_share: float = 1.0
+    holder: int | None = None
+    """The worker whose engine has the cube, running or paused."""
+    barren: bool = False
+    """It had no branch to give when last asked."""
+    work: int = 0
+
+    @property
+    def size(self) -> float:
+        return self.share * self.open_share
+
+
+@dataclass(eq=False)
+class Racer:
+    number: int
+    part: int
+    configuration: Configuration
+    promise: float
+    cut_by_coordinator: bool = False
+    """Its engine has no branches to give, so cubes that last too long are cut in two."""
+    jobs: dict[int, Job] = field(default_factory=dict)
+    held: dict[int, Job] = field(default_factory=dict)
+    """By worker. A worker has one engine for each racer, and so one job."""
+    asked: set[Job] = field(default_factory=set)
+    hungry: bool = False
+    """A worker has wanted a cube of this racer since one was last cut."""
+    work: int = 0
+    promised_work: int = 0
+    """The budgets of the turns that are running."""
+    work_at_improvement: int = 0
+    floating_point: bool = False
+    _pool: list[tuple[float, int]] = field(default_factory=list)
+    _milestones: list[tuple[int, float]] = field(default_factory=lambda: [(0, 1.0)])
+
+    def add(self, job: Job) -> None:
+        self.jobs[job.number] = job
+        heapq.heappush(self._pool, (-job.share, job.number))
+
+    def remove(self, job: Job) -> None:
+        del self.jobs[job.number]
+        self.asked.discard(job)
+        if job.holder is not None:
+            del self.held[job.holder]
+
+    def job_for(self, worker: int) -> Job | None:
+        """The job that the worker has paused, or else the largest that nobody holds."""
+        while worker not in self.held and self._pool:
+            if job := self.jobs.get(heapq.heappop(self._pool)[1]):
+                job.holder = worker
+                self.held[worker] = job
+        return self.held.get(worker)
+
+    def best_donor(self) -> Job | None:
+        donors = (job for job in self.held.values() if not job.barren and job not in self.asked)
+        return max(donors, key=lambda job: job.size, default=None)
+
+    def bound(self) -> int:
+        return max((job.bound for job in self.jobs.values()), default=NO_SCORE)
+
+    def open_share(self) -> float:
+        return min(1.0, sum(job.size for job in self.jobs.values()))
+
+    def work_left(self) -> float:
+        """Estimated from the pace of the latter half or more of the work so far."""
+        open_share = self.open_share()
+        if self.work > 1.4 * self._milestones[-1][0]:
+            self._milestones.append((self.work, open_share))
+        then, open_then = next(m for m in reversed(self._milestones) if m[0] <= self.work // 2)
+        if open_then <= open_share:
+            return math.inf
+        return (self.work - then) * open_share / (open_then - open_share)

@@ -1,0 +1,36 @@
+"""Who did how much: the statistics of a run."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+
+@dataclass
+class Effort:
+    work: int = 0
+    nodes: int = 0
+    seconds: float = 0.0
+    improvements: int = 0
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.by_configuration: defaultdict[str, Effort] = defaultdict(Effort)
+        self.by_worker: defaultdict[int, Effort] = defaultdict(Effort)
+        self.total = Effort()
+
+    def _accounts(self, configuration: str, worker: int) -> list[Effort]:
+        return [self.by_configuration[configuration], self.by_worker[worker], self.total]
+
+    def add_turn(
+        self, configuration: str, worker: int, work: int, nodes: int, seconds: float
+    ) -> None:
+        for effort in self._accounts(configuration, worker):
+            effort.work += work
+            effort.nodes += nodes
+            effort.seconds += seconds
+
+    def add_improvement(self, configuration: str, worker: int) -> None:
+        for effort in self._accounts(configuration, worker):
+            effort.improvements += 1

@@ -1,0 +1,119 @@
+"""All that the coordinator and its workers say to each other.
+
+This module imports no numpy, so that workers can be started before the slow imports.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from engines.engine import Branch
+    from engines.problem import Assignment, Cube, Problem
+
+
+class Load(NamedTuple):
+    """The first order: the independent parts of the problem."""
+
+    parts: Sequence[Problem]
+    seed: int
+
+
+class Turn(NamedTuple):
+    """Search a job's cube for a while: from its start, or from where this worker paused it."""
+
+    job: int
+    racer: int
+    part: int
+    configuration: str
+    cube: Cube
+    bound: int
+    best: int
+    budget: int
+
+
+class Best(NamedTuple):
+    part: int
+    score: int
+
+
+class Give(NamedTuple):
+    """Give away a branch of this job. A report answers by the end of the job's turn."""
+
+    job: int
+
+
+class Forget(NamedTuple):
+    """These racers have left the race: end their turn and free their engines."""
+
+    racers: Sequence[int]
+
+
+class Stop(NamedTuple):
+    """Report the running turn, if there is one, and end."""
+
+
+class Ready(NamedTuple):
+    """The worker has the problem."""
+
+
+class Found(NamedTuple):
+    racer: int
+    score: int
+    packed: bytes
+
+    @staticmethod
+    def of(racer: int, score: int, assignment: Assignment) -> Found:
+        import numpy as np
+
+        return Found(racer, score, np.packbits(assignment).tobytes())
+
+    def assignment(self, variables: int) -> Assignment:
+        import numpy as np
+
+        return np.unpackbits(np.frombuffer(self.packed, np.uint8), count=variables).view(bool)
+
+
+class Report(NamedTuple):
+    """How a job stands. A closed job's bound is the best score that its worker knew."""
+
+    racer: int
+    job: int
+    bound: int
+    open_share: float
+    gift: Branch | None = None
+    floating_point: bool = False
+
+
+class TurnOver(NamedTuple):
+    """The worker is idle again. It sends this after the turn's solutions and report."""
+
+    work: int
+    nodes: int
+
+
+class Dropped(NamedTuple):
+    """The racer's engine declined the problem, or `failed` on it."""
+
+    racer: int
+    reason: str
+    failed: bool
+
+
+class Note(NamedTuple):
+    text: str
+
+
+class Failed(NamedTuple):
+    """The worker cannot go on."""
+
+    reason: str
+
+
+class Interrupted(NamedTuple):
+    """The worker's process was sent a signal to stop."""
+
+
+Order: TypeAlias = Load | Turn | Best | Give | Forget | Stop
+News: TypeAlias = Ready | Found | Report | TurnOver | Dropped | Note | Failed | Interrupted

@@ -1,0 +1,25 @@
+"""Transports only carry messages. Between two ends, they keep them in order."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from portfolio.messages import Load, News, Order
+
+
+class Transport(Protocol):
+    """The coordinator's end. No call but `receive` and `close` may block."""
+
+    @property
+    def workers(self) -> Sequence[int]: ...
+
+    def load(self, problem: Load) -> None:
+        """Send the problem to every worker, once and before any order."""
+
+    def send(self, worker: int, order: Order) -> None: ...
+
+    def receive(self, timeout: float) -> tuple[int, News] | None: ...
+
+    def close(self) -> None:
+        """End the workers."""

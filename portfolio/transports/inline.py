@@ -1,0 +1,73 @@
+"""One worker, on a thread of the coordinator's process.
+
+Kernels run without the GIL, so the coordinator stays free to answer whatever the engine is doing.
+"""
+
+from __future__ import annotations
+
+import importlib
+import threading
+from collections.abc import Callable, Sequence
+from queue import Empty, SimpleQueue
+
+from portfolio.errors import describe
+from portfolio.messages import Failed, Load, News, Order, Stop
+
+# Long enough to end a compiler. A worker that is in a long call ends by itself afterwards.
+JOIN_SECONDS = 0.15
+
+
+def import_ahead() -> None:
+    """Do a worker's slow imports, while the coordinator is still reading the input."""
+    for module in ("portfolio.worker", "engines.kernels.target"):
+        importlib.import_module(module)
+
+
+class WorkerThread:
+    def __init__(self, rank: int, tell: Callable[[News], None], neighbours: int) -> None:
+        self.orders: SimpleQueue[Order] = SimpleQueue()
+        self._thread = threading.Thread(
+            target=self._serve, args=[rank, tell, neighbours], name="minsat-worker", daemon=True
+        )
+
+    def _serve(self, rank: int, tell: Callable[[News], None], neighbours: int) -> None:
+        try:
+            from portfolio.worker import Worker
+
+            Worker(rank, self.orders, tell, neighbours).serve()
+        except BaseException as error:
+            tell(Failed(describe(error)))
+
+    def start(self, problem: Load) -> None:
+        self.orders.put(problem)
+        self._thread.start()
+
+    def stop(self) -> None:
+        self.orders.put(Stop())
+        if self._thread.is_alive():
+            self._thread.join(JOIN_SECONDS)
+
+
+class InlineTransport:
+    def __init__(self, neighbours: int = 1) -> None:
+        self.news: SimpleQueue[tuple[int, News]] = SimpleQueue()
+        self._own = WorkerThread(0, lambda news: self.news.put((0, news)), neighbours)
+
+    @property
+    def workers(self) -> Sequence[int]:
+        return [0]
+
+    def load(self, problem: Load) -> None:
+        self._own.start(problem)
+
+    def send(self, worker: int, order: Order) -> None:
+        self._own.orders.put(order)
+
+    def receive(self, timeout: float) -> tuple[int, News] | None:
+        try:
+            return self.news.get(timeout=timeout)
+        except Empty:
+            return None
+
+    def close(self) -> None:
+        self._own.stop()

@@ -1,0 +1,95 @@
+"""Local workers: the inline one, and the others in child processes that talk over pipes."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from queue import SimpleQueue
+
+from portfolio.children import end_child, parent_streams, start_child
+from portfolio.messages import Failed, Load, News, Order
+from portfolio.transports.inline import InlineTransport, WorkerThread, import_ahead
+
+
+class _Child:
+    """Threads do the reading and writing, so a child that is slow never blocks the coordinator."""
+
+    def __init__(self, rank: int, workers: int, news: SimpleQueue[tuple[int, News]]) -> None:
+        self.process = start_child(__name__, str(rank), str(workers))
+        self.orders: SimpleQueue[bytes | None] = SimpleQueue()
+        threading.Thread(target=self._write, daemon=True).start()
+        threading.Thread(target=self._read, args=[rank, news], daemon=True).start()
+
+    def _write(self) -> None:
+        assert self.process.stdin is not None
+        with suppress(OSError), self.process.stdin as pipe:
+            while order := self.orders.get():
+                pipe.write(order)
+                pipe.flush()
+
+    def _read(self, rank: int, news: SimpleQueue[tuple[int, News]]) -> None:
+        assert self.process.stdout is not None
+        with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as pipe:
+            while True:
+                news.put((rank, pickle.load(pipe)))
+        news.put((rank, Failed(f"its process ended with code {self.process.wait()}")))
+
+
+class ProcessTransport(InlineTransport):
+    """Make it early: the children import while the parent reads the input."""
+
+    def __init__(self, workers: int) -> None:
+        super().__init__(neighbours=workers)
+        self._children: dict[int, _Child] = {}
+        try:
+            for rank in range(1, workers):
+                self._children[rank] = _Child(rank, workers, self.news)
+        except BaseException:
+            self.close()
+            raise
+
+    @property
+    def workers(self) -> Sequence[int]:
+        return [0, *self._children]
+
+    def load(self, problem: Load) -> None:
+        super().load(problem)
+        if self._children:
+            pickled = pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)
+            for child in self._children.values():
+                child.orders.put(pickled)
+
+    def send(self, worker: int, order: Order) -> None:
+        if worker == 0:
+            super().send(worker, order)
+        else:
+            self._children[worker].orders.put(pickle.dumps(order))
+
+    def close(self) -> None:
+        for child in self._children.values():
+            child.orders.put(None)
+            child.process.kill()
+        super().close()
+        for child in self._children.values():
+            end_child(child.process)
+
+
+def main(rank: str, workers: str) -> None:
+    """A child's life. It ends when its parent does, however that ends."""
+    from_parent, to_parent = parent_streams()
+    import_ahead()
+
+    def tell(news: News) -> None:
+        with suppress(OSError):
+            to_parent.write(pickle.dumps(news))
+            to_parent.flush()
+
+    worker = WorkerThread(int(rank), tell, int(workers))
+    with suppress(EOFError, pickle.UnpicklingError):
+        worker.start(pickle.load(from_parent))
+        while True:
+            worker.orders.put(pickle.load(from_parent))
+    os._exit(0)

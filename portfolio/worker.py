@@ -1,0 +1,242 @@
+"""The worker loop: it runs one turn at a time, and answers its engine's polls."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from queue import SimpleQueue
+
+from engines.configurations import CONFIGURATIONS
+from engines.engine import AnyState, Branch, Declined, Engine
+from engines.problem import NO_SCORE, Assignment
+from portfolio import machine
+from portfolio.errors import describe
+from portfolio.messages import (
+    Best,
+    Dropped,
+    Forget,
+    Found,
+    Give,
+    Load,
+    News,
+    Note,
+    Order,
+    Ready,
+    Report,
+    Stop,
+    Turn,
+    TurnOver,
+)
+from portfolio.native.loader import compile_notice, load
+
+MEMORY_CHECK_SECONDS = 0.5
+# Checking a solution takes the coordinator a pass over the problem. Sending one for each
+# (problem size / this) of work keeps it mostly free.
+SIZE_PER_WORK = 8
+
+
+class _Abandoned(BaseException):
+    """Ends a wait for the compiler. Engines that catch their own errors let it through."""
+
+
+@dataclass
+class _Search:
+    """A racer's engine on this worker, with the latest turn of the job that it is on."""
+
+    engine: Engine
+    turn: Turn
+    closed: bool = False
+
+
+class _Link:
+    """A paused engine may be asked for a branch during another's turn, on another part."""
+
+    def __init__(self, worker: Worker, part: int) -> None:
+        self._worker, self._part = worker, part
+
+    @property
+    def best(self) -> int:
+        return self._worker.best[self._part]
+
+    @property
+    def budget(self) -> int:
+        return self._worker.budget
+
+    @property
+    def memory(self) -> int:
+        return self._worker.memory
+
+    def poll(self, work: int) -> bool:
+        return self._worker.poll(work)
+
+    def found(self, assignment: Assignment, score: int) -> None:
+        self._worker.found(assignment, score)
+
+    def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
+        return load(entry, self._worker)
+
+
+class Worker:
+    def __init__(
+        self, rank: int, orders: SimpleQueue[Order], tell: Callable[[News], None], neighbours: int
+    ) -> None:
+        """`neighbours` counts the workers that share this machine's memory, this one included."""
+        self._rank, self._orders, self._tell, self._neighbours = rank, orders, tell, neighbours
+        self._problem = Load([], 0)
+        self._searches: dict[int, _Search] = {}
+        self.best: dict[int, int] = {}
+        self._stopping = False
+        self._running: Turn | None = None
+        self._work = 0
+        self._gift_wanted = False
+        self._forgotten: list[int] = []
+        self._unsent: Found | None = None
+        self._next_sending = 0
+        self._next_memory_check = time.monotonic() + MEMORY_CHECK_SECONDS
+
+    def serve(self) -> None:
+        try:
+            while not self._stopping:
+                self._obey(self._orders.get())
+                while self._forgotten:
+                    self._free(self._forgotten.pop())
+        finally:
+            for racer in list(self._searches):
+                self._free(racer)
+
+    def _obey(self, order: Order) -> None:
+        match order:
+            case Load():
+                self._problem = order
+                self._tell(Ready())
+            case Turn():
+                self._take_turn(order)
+            case Best(part, score):
+                self.best[part] = max(score, self.best.get(part, NO_SCORE))
+            case Give(job) if self._running and self._running.job == job:
+                self._gift_wanted = True
+            case Give(job):
+                for search in self._searches.values():
+                    if search.turn.job == job and not search.closed:
+                        self._report(search, search.engine.give())
+            case Forget(racers):
+                self._forgotten += racers
+            case Stop():
+                self._stopping = True
+
+    def _take_turn(self, turn: Turn) -> None:
+        self._obey(Best(turn.part, turn.best))
+        self._running, self._work, self._next_sending, self._gift_wanted = turn, 0, 0, False
+        nodes = 0
+        try:
+            search = self._search_for(turn)
+            nodes_before = search.engine.nodes
+            search.closed = search.engine.run()
+            nodes = search.engine.nodes - nodes_before
+            wanted = self._gift_wanted and not search.closed
+            self._report(search, search.engine.give() if wanted else None)
+        except _Abandoned:
+            pass
+        except (Declined, MemoryError) as refusal:
+            self._drop(turn.racer, str(refusal) or "it ran out of memory", failed=False)
+        except Exception as error:
+            self._drop(turn.racer, describe(error), failed=True)
+        self._send_solution()
+        self._running = None
+        self._tell(TurnOver(self._work, nodes))
+
+    def _search_for(self, turn: Turn) -> _Search:
+        search = self._searches.get(turn.racer)
+        if search is None:
+            part, seed = self._problem.parts[turn.part], self._problem.seed + 7919 * self._rank
+            engine = CONFIGURATIONS[turn.configuration].build(part, _Link(self, turn.part), seed)
+            search = self._searches[turn.racer] = _Search(engine, turn)
+            engine.start(turn.cube)
+        elif search.turn.job != turn.job:
+            search.engine.start(turn.cube)
+        search.turn, search.closed = turn, False
+        return search
+
+    def _report(self, search: _Search, gift: Branch | None) -> None:
+        self._send_solution()
+        engine, best = search.engine, self.best[search.turn.part]
+        racer, job = search.turn.racer, search.turn.job
+        if search.closed:
+            self._tell(Report(racer, job, best, 0.0, None, engine.floating_point))
+        else:
+            bound, open_share = max(best, engine.bound()), engine.open_share()
+            self._tell(Report(racer, job, bound, open_share, gift, engine.floating_point))
+
+    def _drop(self, racer: int, reason: str, failed: bool) -> None:
+        self._send_solution()
+        self._free(racer)
+        self._tell(Dropped(racer, reason, failed))
+
+    def _free(self, racer: int) -> None:
+        if search := self._searches.pop(racer, None):
+            search.engine.close()
+
+    def _send_solution(self) -> None:
+        if self._unsent is not None:
+            self._tell(self._unsent)
+            self._unsent = None
+            size = self._problem.parts[self._turn.part].size
+            self._next_sending = self._work + size // SIZE_PER_WORK
+
+    def _is_unwanted(self) -> bool:
+        while not self._orders.empty():
+            self._obey(self._orders.get())
+        return self._stopping or self._turn.racer in self._forgotten
+
+    @property
+    def _turn(self) -> Turn:
+        assert self._running is not None
+        return self._running
+
+    # What the running engine asks through its link.
+
+    @property
+    def budget(self) -> int:
+        return max(0, self._turn.budget - self._work)
+
+    @property
+    def memory(self) -> int:
+        return max(0, machine.memory_left(self._neighbours))
+
+    def poll(self, work: int) -> bool:
+        self._work += work
+        if self._work >= self._next_sending:
+            self._send_solution()
+        if self._is_unwanted():
+            return False
+        search = self._searches.get(self._turn.racer)
+        if self._gift_wanted and search and (gift := search.engine.give()):
+            self._gift_wanted = False
+            self._report(search, gift)
+        if time.monotonic() >= self._next_memory_check:
+            self._next_memory_check = time.monotonic() + MEMORY_CHECK_SECONDS
+            self._check_memory()
+        return self.budget > 0 and self.best[self._turn.part] < self._turn.bound
+
+    def _check_memory(self) -> None:
+        """Over its share, a worker gives up the running engine, unless that is all it has."""
+        if len(self._searches) > 1 and machine.memory_left(self._neighbours) < 0:
+            raise Declined("it passed this worker's share of the memory")
+
+    def found(self, assignment: Assignment, score: int) -> None:
+        if score > self.best[self._turn.part]:
+            self.best[self._turn.part] = score
+            self._unsent = Found.of(self._turn.racer, score, assignment)
+            if self._work >= self._next_sending:
+                self._send_solution()
+
+    # The compiler's patience.
+
+    def compiling(self, module: str) -> None:
+        self._tell(Note(compile_notice(module)))
+
+    def waiting(self) -> None:
+        self._send_solution()
+        if self._is_unwanted():
+            raise _Abandoned
