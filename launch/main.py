@@ -28,12 +28,21 @@ def main() -> NoReturn:
     if rank:
         sys.stdout = open(os.devnull, "w")  # noqa: SIM115
     code = _reporting_errors(lambda: _run(parse(sys.argv[1:]), started), quiet=bool(rank))
+    _exit(code)
+
+
+def _exit(code: int) -> NoReturn:
+    """Skip Python's shutdown: an engine may still be in a long call on its thread."""
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, AttributeError):
             stream.flush()
     if mpi := sys.modules.get("mpi4py.MPI"):
         mpi.Finalize()
-    # An engine may still be in a long call on its thread, and there is nothing left to save.
+        if os.name == "posix":
+            import ctypes
+
+            # MPICH takes leave of its launcher in a C exit handler, and is killed if it does not.
+            ctypes.PyDLL(None).exit(code)
     os._exit(code)
 
 

@@ -59,10 +59,11 @@ def text_chunks(source: Source) -> Iterator[bytes]:
 def _last_boundary(text: bytes) -> int:
     # A final CR stays behind, as its LF may be in the next piece.
     start, stop = max(0, len(text) - LONGEST_HELD_BACK), len(text) - text.endswith(b"\r")
-    for separator in (b"\n", b"\r", b" ", b"\t"):
-        if (found := text.rfind(separator, start, stop)) >= 0 and (start or separator < b" "):
+    is_long = start > 0
+    for separator in (b"\n", b"\r", b" ", b"\t") if is_long else (b"\n", b"\r"):
+        if (found := text.rfind(separator, start, stop)) >= 0:
             return found + 1
-    return stop if start else 0
+    return stop if is_long else 0
 
 
 def _with_newlines(text: bytes) -> bytes:

@@ -1,0 +1,73 @@
+"""Timing whole processes."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import Any, NamedTuple
+
+SOLVER = [sys.executable, "-m", "launch"]
+
+
+class Timed(NamedTuple):
+    seconds: float
+    megabytes: float
+    """The peak of the largest single process."""
+    output: str
+
+
+class Solved(NamedTuple):
+    seconds: float
+    megabytes: float
+    result: dict[str, Any]
+
+
+def timed(words: Sequence[object], answers: Sequence[int] = (0,), **environment: str) -> Timed:
+    with TemporaryFile("w+") as output:
+        began = time.perf_counter()
+        child = subprocess.Popen(
+            list(map(str, words)),
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            env={**os.environ, **environment},
+        )
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - began
+        child.returncode = os.waitstatus_to_exitcode(status)
+        if child.returncode not in answers:
+            raise subprocess.CalledProcessError(child.returncode, child.args)
+        output.seek(0)
+        return Timed(seconds, usage.ru_maxrss / 1024, output.read())
+
+
+def solved(path: Path, *options: object, ranks: int = 0) -> Solved:
+    launcher = [program("mpirun"), "-n", ranks] if ranks else []
+    with TemporaryDirectory() as folder:
+        result = Path(folder) / "result.json"
+        run = timed([*launcher, *SOLVER, path, "--json", result, *options])
+        return Solved(
+            run.seconds, run.megabytes, json.loads(result.read_text(), parse_float=Decimal)
+        )
+
+
+def program(name: str) -> str:
+    """From beside our interpreter, where the `mpich` extra puts mpirun, or from PATH."""
+    found = shutil.which(name, path=Path(sys.executable).parent) or shutil.which(name)
+    return found or sys.exit(f"{name} is not on PATH")
+
+
+def warm() -> None:
+    timed([*SOLVER, "warm"])
+
+
+def require_agreement(optima: set[object]) -> None:
+    if len(optima) > 1:
+        sys.exit(f"the optima differ: {optima}")

@@ -1,0 +1,41 @@
+"""Other problems as MinSAT. Variable i says that item i is taken, and leaving it out costs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from minsat._formula import Formula
+from minsat._weights import Number
+
+
+class Bid(NamedTuple):
+    price: Number
+    goods: Sequence[Hashable]
+
+
+def _packing(weights: Sequence[Number], conflicts: Iterable[tuple[int, int]]) -> Formula:
+    """The objective is the weight of the items that are not taken."""
+    formula = Formula()
+    formula.extend([-one, -other] for one, other in conflicts)
+    formula.extend(([-item] for item in range(1, len(weights) + 1)), weights)
+    return formula
+
+
+def clique_formula(weights: Sequence[Number], edges: Iterable[tuple[int, int]]) -> Formula:
+    """Maximum weight clique, for vertices numbered from 1."""
+    joined = {(min(edge), max(edge)) for edge in edges}
+    pairs = combinations(range(1, len(weights) + 1), 2)
+    return _packing(weights, (pair for pair in pairs if pair not in joined))
+
+
+def auction_formula(bids: Sequence[Bid]) -> Formula:
+    """The most revenue from bids that share no good."""
+    bidders: defaultdict[Hashable, list[int]] = defaultdict(list)
+    for number, bid in enumerate(bids, 1):
+        for good in set(bid.goods):
+            bidders[good].append(number)
+    conflicts = {pair for rivals in bidders.values() for pair in combinations(rivals, 2)}
+    return _packing([bid.price for bid in bids], sorted(conflicts))

@@ -1,0 +1,130 @@
+import json
+import signal
+import sys
+import time
+
+import pytest
+
+import minsat
+from tests.support.command import (
+    COMMAND,
+    LAUNCHERS,
+    checked_objective,
+    family,
+    lines,
+    mpirun,
+    read_until,
+    run,
+    run_command,
+    started,
+    survivors,
+)
+
+pytestmark = pytest.mark.usefixtures("warm")
+each_launcher = pytest.mark.parametrize("launcher", LAUNCHERS)
+
+
+@pytest.mark.parametrize(
+    ("launcher", "ranks"),
+    [("mpich", 1), ("mpich", 2), ("mpich", 32), ("openmpi", 1), ("openmpi", 3)],
+)
+def test_any_number_of_ranks_proves_the_same_optimum(launcher, ranks, medium_file):
+    finished = run_command(medium_file, "--workers", "5", prefix=mpirun(launcher, ranks))
+    assert finished.returncode == 0, finished.stderr
+    optimum = minsat.solve(minsat.read(medium_file)).objective
+    assert checked_objective(finished.stdout, medium_file) == optimum
+    assert f" on {ranks} worker" in finished.stdout
+    assert finished.stdout.count("--workers is ignored") == 1
+
+
+def test_only_rank_0_reads_the_input(medium_file):
+    with medium_file.open() as stream:
+        finished = run_command("-", prefix=mpirun("mpich", 3), stdin=stream)
+    assert checked_objective(finished.stdout, medium_file) > 0
+
+
+@each_launcher
+@pytest.mark.parametrize("arguments", [["missing.wcnf"], ["--no-such-option"]])
+def test_bad_input_is_reported_once_and_ends_every_rank(launcher, arguments):
+    finished = run_command(*arguments, prefix=mpirun(launcher, 3))
+    assert (finished.returncode, finished.stderr.count("minsat-portfolio: ")) == (2, 1)
+    assert "Traceback" not in finished.stderr
+
+
+def test_help_is_printed_once():
+    assert run_command("--help", prefix=mpirun("mpich", 3)).stdout.count("usage:") == 1
+
+
+@each_launcher
+def test_an_error_on_other_ranks_is_reported_once_and_ends_all(launcher, endless_file):
+    program = """
+import launch.launcher, launch.main, portfolio.worker
+if launch.launcher.launched_rank():
+    portfolio.worker.Worker._take_turn = lambda *_: 1 / 0
+launch.main.main()
+"""
+    finished = run([*mpirun(launcher, 4), sys.executable, "-c", program, endless_file])
+    assert (finished.returncode, finished.stderr.count("ZeroDivisionError")) == (1, 1)
+    assert not lines(finished.stdout, "s")
+
+
+@pytest.mark.parametrize(
+    ("launcher", "number"),
+    [
+        ("mpich", signal.SIGINT),
+        ("mpich", signal.SIGTERM),
+        ("mpich", signal.SIGUSR1),
+        ("openmpi", signal.SIGUSR1),
+    ],
+)
+def test_a_signal_to_the_launcher_gives_the_best_solution(launcher, number, endless_file):
+    with started([*mpirun(launcher, 3), *COMMAND, endless_file]) as child:
+        output = read_until(child, "nodes/s") + read_until(child, "3/3")
+        processes = family(child)
+        child.send_signal(number)
+        output += child.stdout.read()
+    checked_objective(output, endless_file, "SATISFIABLE")
+    assert not survivors(processes)
+
+
+def test_open_mpi_leaves_the_best_solution_in_the_json_file(endless_file, tmp_path):
+    path = tmp_path / "result.json"
+    with started([*mpirun("openmpi", 2), *COMMAND, endless_file, "--json", path]) as child:
+        first = int(lines(read_until(child, "\no "), "o")[0])
+        while not path.exists():
+            time.sleep(0.05)
+        processes = family(child)
+        child.terminate()
+        child.communicate(timeout=60)
+    assert json.loads(path.read_text())["objective"] <= first
+    assert not survivors(processes)
+
+
+def test_a_launcher_without_an_mpi_library_is_explained(medium_file):
+    finished = run_command(medium_file, env={"PMI_SIZE": 1, "MPI4PY_LIBMPI": "no-such-library"})
+    assert (finished.returncode, finished.stderr.count("\n")) == (2, 1)
+    assert "no MPI library" in finished.stderr
+
+
+@each_launcher
+def test_every_rank_of_a_communicator_gets_the_result_or_the_error(launcher, medium_file):
+    program = """
+import sys, minsat
+from mpi4py import MPI
+comm = MPI.COMM_WORLD
+own = comm.isend("the caller's own message", (comm.rank + 1) % comm.size)
+formula = minsat.read(sys.argv[1]) if comm.rank == 0 else None
+seen = [minsat.solve(formula, comm=comm).objective for _ in range(2)]
+try:
+    minsat.solve(formula, configs=["nope"], comm=comm)
+except ValueError:
+    seen.append(comm.recv())
+own.wait()
+everyone = comm.gather(seen)
+if comm.rank == 0:
+    print(everyone)
+"""
+    finished = run([*mpirun(launcher, 3), sys.executable, "-c", program, medium_file])
+    optimum = minsat.solve(minsat.read(medium_file)).objective
+    expected = [[optimum, optimum, "the caller's own message"]] * 3
+    assert finished.stdout == f"{expected}\n", finished.stderr

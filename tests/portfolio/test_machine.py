@@ -1,0 +1,40 @@
+import pytest
+
+from portfolio import machine
+
+
+@pytest.fixture
+def cgroups(tmp_path, monkeypatch):
+    def lay_out(membership, files):
+        for name, content in {"own": membership, **files}.items():
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name).write_text(content)
+
+    monkeypatch.setattr(machine, "CGROUP_ROOT", tmp_path)
+    monkeypatch.setattr(machine, "OWN_CGROUPS", tmp_path / "own")
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(16), raising=False)
+    return lay_out
+
+
+def test_version_2_limits_of_a_parent_group_hold(cgroups):
+    limits = {"job/cpu.max": "250000 100000", "job/memory.max": "1000000"}
+    cgroups(
+        "0::/job/step\n", {**limits, "job/step/cpu.max": "max 100000", "job/step/memory.max": "max"}
+    )
+    assert (machine.usable_cpus(), machine.total_memory.__wrapped__()) == (3, 1_000_000)
+
+
+def test_version_1_limits_hold(cgroups):
+    files = {
+        "cpu,cpuacct/job/cpu.cfs_quota_us": "400000",
+        "cpu,cpuacct/job/cpu.cfs_period_us": "100000",
+        "memory/job/memory.limit_in_bytes": "2000000",
+    }
+    cgroups("3:cpu,cpuacct:/job\n2:memory:/job\n", files)
+    assert (machine.usable_cpus(), machine.total_memory.__wrapped__()) == (4, 2_000_000)
+
+
+def test_affinity_and_slurm_limit_the_cpus(cgroups, monkeypatch):
+    assert machine.usable_cpus() == 16
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "6")
+    assert machine.usable_cpus() == 6

@@ -1,0 +1,54 @@
+import ast
+import re
+
+import pytest
+
+import minsat
+from launch.warm import ENTRIES
+from tests.support.command import ROOT
+
+LAYERS = ["engines", "portfolio", "minsat", "launch"]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield node.module
+
+
+def sources(layer):
+    return sorted((ROOT / layer).rglob("*.py"))
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_down(layer):
+    forbidden = set(LAYERS[LAYERS.index(layer) + 1 :])
+    if layer == "engines":
+        forbidden |= {"mpi4py", "multiprocessing", "psutil", "signal", "subprocess", "time"}
+    for path in sources(layer):
+        assert not {name.partition(".")[0] for name in imports(path)} & forbidden, path
+
+
+def test_kernels_import_only_what_the_cache_key_covers():
+    for path in sources("engines"):
+        if "@kernel" in path.read_text():
+            for name in imports(path):
+                folder = ROOT.joinpath(*name.split(".")).parent
+                allowed = (ROOT / "engines", ROOT / "engines/kernels", path.parent)
+                assert not name.startswith("engines") or folder in allowed, (path, name)
+
+
+def test_warm_knows_every_entry_kernel():
+    defined = {
+        ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])
+        for layer in LAYERS
+        for path in sources(layer)
+        for name in re.findall(r"^@kernel\ndef (run_\w+)", path.read_text(), re.M)
+    }
+    assert defined == set(ENTRIES)
+
+
+def test_the_public_names_are_the_released_ones():
+    assert {"Formula", "InputError", "Result", "configs", "read", "solve"} == set(minsat.__all__)
