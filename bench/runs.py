@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import json
 import os
 import shutil
@@ -65,6 +66,9 @@ def program(name: str) -> str:
 
 
 def warm() -> None:
+    """Leave the checkout as an installed, warmed copy is: with byte code and machine code."""
+    for package in ("engines", "launch", "minsat", "portfolio"):
+        compileall.compile_dir(Path(__file__).parents[1] / package, quiet=1)
     timed([*SOLVER, "warm"])
 
 

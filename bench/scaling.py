@@ -1,19 +1,23 @@
 """Random Min-3SAT: one worker against the C yardstick, and against more workers.
 
-`yardstick FILE` must be on PATH, and print the optimum and its nodes.
+`yardstick FILE` must be on PATH, and print the optimum and its nodes. Speeds and nodes are
+relative to one worker's. Start-up is the time that the same command takes on a trivial formula.
 """
 
 from __future__ import annotations
 
 import argparse
 from collections import Counter, defaultdict
+from statistics import median
 
 from bench.families import as_file
 from bench.runs import program, require_agreement, solved, timed, warm
 from minsat._generators import random_kcnf
 
+BASE = "1 worker"
+# The workers and the ranks of each way to run.
 WAYS = {
-    "1 worker": (1, 0),
+    BASE: (1, 0),
     "2 workers": (2, 0),
     "mpirun -n 2": (1, 2),
     "mpirun -n 32": (1, 32),
@@ -38,6 +42,7 @@ def main() -> None:
                 optimum, peer_nodes = map(int, peer.output.split()[:2])
                 optima.add(optimum)
                 seconds["yardstick"] += peer.seconds
+                megabytes["yardstick"] = peer.megabytes
                 nodes["yardstick"] += peer_nodes
             for way, (workers, ranks) in WAYS.items():
                 if way not in arguments.skip:
@@ -47,11 +52,18 @@ def main() -> None:
                     nodes[way] += run.result["stats"]["nodes"]
                     megabytes[way] = max(megabytes[way], run.megabytes)
         require_agreement(optima)
-    print("| Run | Seconds | Speed, 1 worker = 1 | Nodes, 1 worker = 1 | MB a process |")
-    print("|---|---|---|---|---|")
+    with as_file(random_kcnf(0, 40, 170)) as trivial:
+        searching = dict(seconds)
+        for way in WAYS.keys() & seconds.keys():
+            workers, ranks = WAYS[way]
+            starts = [solved(trivial, "--workers", workers, ranks=ranks).seconds for _ in range(5)]
+            searching[way] -= arguments.seeds * median(starts)
+    print("| Run | Seconds | Speed | Speed, start-up aside | Nodes | MB a process |")
+    print("|---|---|---|---|---|---|")
     for way, total in seconds.items():
-        speed, growth = seconds["1 worker"] / total, nodes[way] / nodes["1 worker"]
-        print(f"| {way} | {total:.1f} | {speed:.2f} | {growth:.2f} | {megabytes[way]:.0f} |")
+        ratios = [seconds[BASE] / total, searching[BASE] / searching[way], nodes[way] / nodes[BASE]]
+        cells = [f"{total:.1f}", *(f"{ratio:.2f}" for ratio in ratios), f"{megabytes[way]:.0f}"]
+        print(f"| {way} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

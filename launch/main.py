@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 from launch.arguments import PROGRAM, UsageError, parse
 from launch.launcher import join_world, launched_rank
+from portfolio.children import RARE_COLLECTION, STOP_SIGNALS
 
 if TYPE_CHECKING:
     from portfolio.transports import Transport
@@ -24,6 +26,7 @@ def main() -> NoReturn:
     # The interpreter's own start-up is all CPU time.
     started = time.monotonic() - time.process_time()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    gc.set_threshold(RARE_COLLECTION)
     rank = launched_rank()
     if rank:
         sys.stdout = open(os.devnull, "w")  # noqa: SIM115
@@ -90,8 +93,6 @@ def _run(arguments: argparse.Namespace, started: float) -> int:
 
 
 def _catch_stop_signals() -> Callable[[], bool]:
-    from portfolio.children import STOP_SIGNALS
-
     caught: list[int] = []
     for number in STOP_SIGNALS:
         signal.signal(number, lambda number, _frame: caught.append(number))

@@ -16,6 +16,8 @@ from typing import BinaryIO
 STOP_SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR1") if hasattr(signal, name)
 ]
+# Objects between garbage collections. Imports make many, and none of them garbage.
+RARE_COLLECTION = 200_000
 
 
 def start_child(module: str, *arguments: str, **environment: str) -> subprocess.Popen[bytes]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from functools import cache
 from typing import Any
 
 import llvmlite
@@ -11,6 +12,7 @@ import llvmlite.binding as llvm
 ENTRY_SYMBOL = "kernel_entry"
 
 
+@cache
 def _cpu() -> tuple[str, str]:
     """The CPU's name and features; numba's variables for overriding them hold here too."""
     name = os.environ.get("NUMBA_CPU_NAME") or llvm.get_host_cpu_name()
@@ -23,6 +25,7 @@ def _cpu() -> tuple[str, str]:
     return name, features
 
 
+@cache
 def describe_target() -> str:
     """All that machine code depends on, apart from its source."""
     checked = os.environ.get("NUMBA_BOUNDSCHECK", "0")

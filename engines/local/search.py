@@ -11,12 +11,14 @@ from engines.kernels.chance import Chance, below
 from engines.kernels.rows import row
 from engines.kernels.state import Int8s, Int32s, Int64s, State, int8s, int32s, int64s, kernel
 from engines.local.walk import Bag, Walk, add_to_pull, flip, is_true, recount, set_member
-from engines.problem import Problem
+from engines.problem import NO_SCORE, Problem
 from engines.propagation import CHOSEN, FREE, TRUE, Trail, assign, propagate, restart, unwind
 
 SAMPLES = 32
 NONE = -1
 FIRST_TRY_FLIPS = 2_000
+# With more variables a slice is long, so the first solution ends it.
+LARGE = 10_000
 
 
 class Local(State):
@@ -180,6 +182,10 @@ def _force_soft_clause(local: Local) -> None:
 @kernel
 def _step(local: Local) -> None:
     walk = local.walk
+    # A large formula takes long to reach a local optimum, and any solution should come before.
+    if local.best == NO_SCORE and walk.broken.size > 0 and 4 * local.flips < len(local.order):
+        _mend(local)
+        return
     variable = _best_of(local, walk.improving.items[: walk.improving.size], 0)
     if variable == NONE and walk.broken.size > 0:
         _mend(local)
@@ -198,7 +204,8 @@ def _step(local: Local) -> None:
 def run_local(local: Local) -> int:
     """Search until `step_limit`; returns `best`. If that rose, `best_value` has that score."""
     local.walk.steps = 0
-    while local.walk.steps < local.step_limit:
+    is_awaited = local.best == NO_SCORE and len(local.order) > LARGE
+    while local.walk.steps < local.step_limit and not (is_awaited and local.best != NO_SCORE):
         if local.flips >= local.try_end:
             _begin_try(local)
             _keep_if_best(local)

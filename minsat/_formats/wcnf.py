@@ -49,6 +49,8 @@ def read_wcnf(source: Source, errand: Errand) -> Formula:
         place = f"{name}:{reader.scanner.line}" if reader.size else name
         raise InputError(f"{place}: {error}") from None
     errand.note(f"read {name} as {reader.dialect()}: {describe(reader.formula)}")
+    if reader.header is None and reader.clause_count == 0:
+        errand.note("warning: the file holds no clauses")
     if reader.header and reader.clause_count > reader.header.clauses:
         errand.note(f"warning: its header declares only {reader.header.clauses:,} clauses")
     return reader.formula

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import threading
@@ -9,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from queue import SimpleQueue
 
-from portfolio.children import end_child, parent_streams, start_child
+from portfolio.children import RARE_COLLECTION, end_child, parent_streams, start_child
 from portfolio.messages import Failed, Load, News, Order
 from portfolio.transports.inline import InlineTransport, WorkerThread, import_ahead
 
@@ -80,6 +81,7 @@ class ProcessTransport(InlineTransport):
 def main(rank: str, workers: str) -> None:
     """A child's life. It ends when its parent does, however that ends."""
     from_parent, to_parent = parent_streams()
+    gc.set_threshold(RARE_COLLECTION)
     import_ahead()
 
     def tell(news: News) -> None:
