@@ -1,0 +1,1 @@
+"""Branch and bound on a MaxSAT encoding, after MiniMaxSat (Heras, Larrosa and Oliveras 2008)."""
