@@ -30,6 +30,7 @@ class Conditioning(State):
 
     residual: Residual
     size: int
+    valid: int  # how many of them the search has not taken back since
     literals: Int32s
     change_counts: Int32s
     clause_counts: Int32s
@@ -154,7 +155,7 @@ def fix(conditioning: Conditioning, literal: int) -> None:
     conditioning.change_counts[position] = residual.change_count
     conditioning.clause_counts[position] = residual.clause_count
     conditioning.costs[position] = residual.cost
-    conditioning.size += 1
+    conditioning.size = conditioning.valid = position + 1
     residual.value[literal] = TRUE
     residual.value[literal ^ 1] = FALSE
     residual.fixed[literal >> 1] = True
@@ -165,15 +166,13 @@ def fix(conditioning: Conditioning, literal: int) -> None:
 
 
 @kernel
-def release(conditioning: Conditioning, size: int) -> None:
-    """Keep at most the first `size` literals, and what was derived from those alone."""
-    if size >= conditioning.size:
-        return
-    residual = conditioning.residual
+def release_last(conditioning: Conditioning) -> None:
+    """Free the last fixed literal, and drop all that was derived since it was fixed."""
+    residual, size = conditioning.residual, conditioning.size - 1
     undo(residual, conditioning.change_counts[size], conditioning.clause_counts[size])
     residual.cost = conditioning.costs[size]
-    for literal in conditioning.literals[size : conditioning.size]:
-        residual.value[literal] = FREE
-        residual.value[literal ^ 1] = FREE
-        residual.fixed[literal >> 1] = False
+    literal = conditioning.literals[size]
+    residual.value[literal] = FREE
+    residual.value[literal ^ 1] = FREE
+    residual.fixed[literal >> 1] = False
     conditioning.size = size

@@ -22,6 +22,8 @@ from engines.propagation import TRUE
 from engines.shares import first_share
 
 STEPS_PER_WORK = 500
+CACHED_SIZE = 200_000  # steps slow down once a formula outgrows the processor's caches
+MOST_SLOWDOWN = 5
 NEGLIGIBLE_SHARE = 1e-18
 
 
@@ -43,13 +45,15 @@ class MaxsatEngine(Engine):
             raise ValueError(f"encoding must be one of {', '.join(ENCODINGS)}")
         self._encoding = encoding
         self._settings = Settings(**settings)
-        self._slice_steps = max(1, int(slice_work * STEPS_PER_WORK))
         if (encoding == "natural") != problem.maxsat:
             check_natural_fits(problem, link.memory)
         encoded = encode(problem, encoding)
         if encoded.ceiling >= HARD:
             raise Declined("its weights leave no room for a hard weight above them")
         check_search_fits(encoded, self._settings.learned_clauses, link.memory)
+        slowdown = min(MOST_SLOWDOWN, 1 + encoded.formula.size // CACHED_SIZE)
+        self._steps_per_work = STEPS_PER_WORK // slowdown
+        self._slice_steps = max(1, int(slice_work * self._steps_per_work))
         self._encoded = encoded
         self._search = Search(encoded.formula, self._settings, seed)
         self._reload_limits = _reload_limits(encoded.formula)
@@ -91,9 +95,9 @@ class MaxsatEngine(Engine):
             steps += native(search)
             if search.phase == SOLVED:
                 self._report()
-                steps += 4 * self.problem.size + 50 * STEPS_PER_WORK
+                steps += self._steps_per_work * (50 + self.problem.size // 100)
             if steps >= self._slice_steps or search.phase == CLOSED:
-                work, steps = -(-steps // STEPS_PER_WORK), 0
+                work, steps = -(-steps // self._steps_per_work), 0
                 if not self.link.poll(work):
                     break
         return search.phase == CLOSED

@@ -10,7 +10,7 @@ from __future__ import annotations
 from engines.kernels.rows import row
 from engines.kernels.state import Int32s, kernel
 from engines.maxsat.branching import best_literal, note_loans
-from engines.maxsat.conditioning import add_clause, fix, release
+from engines.maxsat.conditioning import add_clause, fix, release_last
 from engines.maxsat.fixing import fix_dominant, harden
 from engines.maxsat.learning import analyse, learn
 from engines.maxsat.lower_bound import begin_bound, raise_bound
@@ -81,7 +81,7 @@ def _jump(search: Search, depth: int) -> None:
     tree = search.tree
     if depth < tree.depth:
         unassign(search.watches, tree.trail_sizes[depth])
-        release(search.conditioning, tree.trail_sizes[depth])
+        search.conditioning.valid = min(search.conditioning.valid, tree.trail_sizes[depth])
         tree.depth, tree.floor = depth, tree.floors[depth]
     tree.postponed_count = 0
     search.phase = PROPAGATING
@@ -186,7 +186,9 @@ def _inspect(search: Search) -> None:
 
 @kernel
 def _condition(search: Search) -> None:
-    if max(search.residual.cost, search.tree.floor) > search.residual.limit:
+    if search.conditioning.size > search.conditioning.valid:
+        release_last(search.conditioning)
+    elif max(search.residual.cost, search.tree.floor) > search.residual.limit:
         _backtrack(search)
     elif search.conditioning.size < search.watches.size:
         fix(search.conditioning, search.watches.trail[search.conditioning.size])

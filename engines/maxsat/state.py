@@ -84,7 +84,7 @@ class Search(State):
         self.watches.clear()
         self.tree.clear()
         self.bound.clear()
-        self.conditioning.size = 0
+        self.conditioning.size = self.conditioning.valid = 0
         self.phase, self.cursor = LOADING, 0
         self.probing_steps = self.probes_first * PROBING_STEPS_PER_LITERAL * len(self.clauses.items)
         self.wants_restart = False

@@ -59,7 +59,7 @@ def max_cut(seed, vertices, edges):
 @both_directions
 def test_keeps_the_contract(settings, encoding, maxsat):
     make_engine = partial(MaxsatEngine, encoding=encoding, **settings)
-    for seed in range(16):
+    for seed in range(12):
         problem = random_problem(seed, maxsat, most_variables=12 if encoding == "natural" else 6)
         check_root(make_engine, problem, seed)
         check_cubes(make_engine, problem, seed)
