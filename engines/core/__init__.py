@@ -1,0 +1,1 @@
+"""Core-guided MaxSAT search (OLL) on a PySAT solver."""

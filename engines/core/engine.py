@@ -1,0 +1,104 @@
+"""The core-guided engine: encodes a cube as MaxSAT, and runs OLL on it."""
+
+from __future__ import annotations
+
+from contextlib import closing
+
+import numpy as np
+
+from engines.core.oracle import SOLVERS, Oracle, solver_bytes
+from engines.core.pace import Pace
+from engines.core.search import Search, Techniques
+from engines.core.stepping import SteppedEngine, Steps
+from engines.encodings import ENCODINGS, encode
+from engines.engine import SLICE_WORK, Declined, Link
+from engines.natural import as_minsat
+from engines.problem import Cube, Problem
+
+GOAL_BYTES = 250
+MAX_E3_SIZE = 200_000
+"""Soft clauses and their conflicts. E3's partition cannot pause, and takes a second for these."""
+
+
+class CoreEngine(SteppedEngine):
+    """The default encoding is E1 for MinSAT, and the problem's own clauses for MaxSAT."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        link: Link,
+        seed: int,
+        *,
+        encoding: str | None = None,
+        solver: str = "glucose",
+        stratify: bool = True,
+        minimise: bool = True,
+        rivals: bool = True,
+        exhaust: bool = True,
+        harden: bool = True,
+        slice_work: int = SLICE_WORK,
+    ) -> None:
+        super().__init__(problem, link, seed, slice_work)
+        self._encoding = encoding or ("natural" if problem.maxsat else "e1")
+        if self._encoding not in ENCODINGS or solver not in SOLVERS:
+            raise ValueError(f"unknown encoding or solver: {encoding}, {solver}")
+        self._solver = solver
+        self._use = Techniques(stratify, minimise, rivals, exhaust, harden)
+        _check_size(problem, self._encoding, link.memory)
+        self._whole = encode(problem, self._encoding)
+        self._bound = problem.total_weight
+        self._pace = Pace()
+        self._conflicts = 0
+
+    def start(self, cube: Cube) -> None:
+        super().start(cube)
+        self._bound = self.problem.total_weight
+        self._pace = Pace()
+
+    @property
+    def nodes(self) -> int:
+        """The SAT solver's conflicts, which are the leaves of its search."""
+        return self._conflicts
+
+    def bound(self) -> int:
+        return self._bound
+
+    def open_share(self) -> float:
+        return self._pace.open_share(self.cube_work, self.link.best)
+
+    def search(self, cube: Cube) -> Steps[None]:
+        encoded = encode(self.problem, self._encoding, cube) if cube else self._whole
+        formula = encoded.formula
+        yield 100 + formula.size // 50
+        memory = self.link.memory - GOAL_BYTES * len(formula.soft)
+        earlier_conflicts = self._conflicts
+        with closing(Oracle(self._solver, formula.variables, memory)) as oracle:
+            search = Search(self.problem, encoded, self.link, oracle, self._use, self.seed)
+            for work in search.steps():
+                self._conflicts = earlier_conflicts + oracle.conflicts
+                self._bound = min(self._bound, search.bound)
+                self._pace.note(self.cube_work, self._bound)
+                yield work
+
+
+def _check_size(problem: Problem, encoding: str, memory: int) -> None:
+    """Decline by the size that the encoding would have, before it is built."""
+    lengths = problem.soft.lengths().astype(np.int64)
+    goals, literals = len(lengths), int(lengths.sum())
+    if problem.maxsat != (encoding == "natural"):
+        goals, literals = literals, int((lengths * (lengths + 1) // 2).sum())
+
+    def check(pairs: int) -> None:
+        clauses = len(problem.hard) + goals + pairs
+        all_literals = len(problem.hard.literals) + literals + goals + 2 * pairs
+        needed = solver_bytes(problem.variables + goals, clauses, all_literals)
+        if needed + GOAL_BYTES * goals > memory:
+            raise Declined("its SAT encoding would not fit in memory")
+
+    check(0 if encoding == "natural" else literals)
+    if encoding in ("e2", "e3"):
+        counts = np.bincount(as_minsat(problem).soft.literals, minlength=2 * problem.variables)
+        conflicts = int(counts[::2] @ counts[1::2])
+        check(literals + conflicts)
+        if encoding == "e3" and goals + conflicts > MAX_E3_SIZE:
+            raise Declined("too many of its soft clauses conflict for the E3 encoding")

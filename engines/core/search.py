@@ -1,0 +1,119 @@
+"""The OLL loop on one cube.
+
+Hardening cuts off only assignments that do not beat the shared bound. So the floor bounds the cost
+of every better solution, and clauses that cannot be satisfied mean that there is none.
+"""
+
+from __future__ import annotations
+
+import random
+from dataclasses import dataclass
+
+from engines.core.objective import Objective
+from engines.core.oracle import Oracle, batches
+from engines.core.rivals import merge_rivals
+from engines.core.shrink import best_core
+from engines.core.stepping import Steps
+from engines.encodings import Encoded
+from engines.engine import Link
+from engines.problem import NO_SCORE, Problem
+
+EXHAUST_CONFLICTS = 1_000
+
+
+@dataclass(frozen=True)
+class Techniques:
+    stratify: bool
+    minimise: bool
+    rivals: bool
+    exhaust: bool
+    harden: bool
+
+
+class Search:
+    def __init__(
+        self,
+        problem: Problem,
+        encoded: Encoded,
+        link: Link,
+        oracle: Oracle,
+        use: Techniques,
+        seed: int,
+    ) -> None:
+        self.problem = problem
+        self.encoded = encoded
+        self.link = link
+        self.oracle = oracle
+        self.use = use
+        self.objective = Objective(oracle)
+        self.chance = random.Random(seed)
+
+    @property
+    def bound(self) -> int:
+        return max(NO_SCORE, self.encoded.ceiling - self.objective.floor)
+
+    def steps(self) -> Steps[None]:
+        """Ends when nothing in the cube beats the shared bound."""
+        objective = self.objective
+        yield from self._load()
+        if not (yield from self.oracle.solve([])):
+            return
+        yield from self._report_model()
+        if self.use.rivals:
+            yield from merge_rivals(objective, self.link.memory // 4)
+        threshold = self._next_threshold(self.encoded.formula.total_weight + 1)
+        while (yield from self._take_cores(threshold)) and self.bound > self.link.best:
+            if objective.complete:
+                assert threshold > 1, "a model that meets every goal must meet the bound"
+                threshold = self._next_threshold(threshold)
+            else:
+                yield from objective.count_failures(EXHAUST_CONFLICTS if self.use.exhaust else 0)
+
+    def _load(self) -> Steps[None]:
+        formula = self.encoded.formula
+        for batch in batches(formula.hard):
+            yield from self.oracle.add_all(batch)
+        done = 0
+        for batch in batches(formula.soft):
+            weights = formula.weights[done : done + len(batch)].tolist()
+            for clause, weight in zip(batch, weights, strict=True):
+                self.objective.add_clause(clause, weight)
+            done += len(batch)
+            yield 2 * len(batch)
+        self.oracle.prefer(self.objective.goals)
+
+    def _next_threshold(self, threshold: int) -> int:
+        """The next stratum takes in the heaviest goal left out, and those nearly as heavy."""
+        if not self.use.stratify:
+            return 1
+        lighter = (weight for weight in self.objective.goals.values() if weight < threshold)
+        return max(lighter, default=0) * 3 // 4 + 1
+
+    def _take_cores(self, threshold: int) -> Steps[bool]:
+        """Take cores until the goals of this weight or more have a model; False if none can."""
+        goals, oracle = self.objective.goals, self.oracle
+        while True:
+            if self.use.harden:
+                self.objective.harden(self.bound - self.link.best - 1)
+            assumed = [goal for goal, weight in goals.items() if weight >= threshold]
+            yield 5 + len(goals) // 15
+            work = oracle.work
+            if (yield from oracle.solve(assumed)):
+                yield from self._report_model()
+                return True
+            if self.use.minimise:
+                core = yield from best_core(
+                    self.objective, assumed, oracle.work - work, self.chance
+                )
+            else:
+                core = oracle.core()
+            if not core:
+                return False
+            self.objective.take_core(core)
+
+    def _report_model(self) -> Steps[None]:
+        assignment = self.encoded.decode(self.oracle.model(self.encoded.formula.variables))
+        score = self.problem.score(assignment)
+        if score > self.link.best:
+            self.link.found(assignment, score)
+        yield 60 + self.oracle.variables // 12 + self.problem.size // 100

@@ -1,0 +1,65 @@
+"""Engines whose search is a generator, so that a pause keeps their place with no bookkeeping."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Generator
+from typing import TypeAlias, TypeVar
+
+from engines.engine import Engine, Link
+from engines.problem import Cube, Problem
+
+Result = TypeVar("Result")
+Steps: TypeAlias = Generator[int, None, Result]
+"""A computation that yields the work it has done, wherever it can be paused."""
+
+
+class SteppedEngine(Engine):
+    """Polls after every `slice_work` units that `search` yields."""
+
+    def __init__(self, problem: Problem, link: Link, seed: int, slice_work: int) -> None:
+        super().__init__(problem, link, seed)
+        self.slice_work = slice_work
+        self.cube_work = 0
+        self._steps: Steps[None] | None = None
+        self._failure: BaseException | None = None
+
+    @abstractmethod
+    def search(self, cube: Cube) -> Steps[None]:
+        """Ends when nothing in the cube can beat `link.best`."""
+
+    def start(self, cube: Cube) -> None:
+        self.close()
+        self.cube_work = 0
+        self._steps = self.search(cube)
+
+    def run(self) -> bool:
+        # A generator that has raised looks like one that has finished, which would close the cube.
+        if self._failure is not None:
+            raise self._failure
+        try:
+            return self._run_steps()
+        except BaseException as failure:
+            self._failure = failure
+            raise
+
+    def close(self) -> None:
+        """Release what the search of the current cube holds."""
+        if self._steps is not None:
+            self._steps.close()
+            self._steps = None
+
+    def _run_steps(self) -> bool:
+        assert self._steps is not None, "no cube was started"
+        work = 0
+        for step in self._steps:
+            work += step
+            self.cube_work += step
+            if self.bound() <= self.link.best:
+                self._steps.close()
+            elif work >= self.slice_work:
+                if not self.link.poll(work):
+                    return False
+                work = 0
+        self.link.poll(work)
+        return True
