@@ -1,0 +1,1 @@
+"""Variable elimination by MaxSAT resolution, for formulas of small treewidth."""
