@@ -21,7 +21,10 @@ MAX_E3_SIZE = 200_000
 
 
 class CoreEngine(SteppedEngine):
-    """The default encoding is E1 for MinSAT, and the problem's own clauses for MaxSAT."""
+    """The default encoding is E1 for MinSAT, and the problem's own clauses for MaxSAT.
+
+    `effort` multiplies the search for a small core. More pays where the last cores are hard.
+    """
 
     def __init__(
         self,
@@ -36,6 +39,7 @@ class CoreEngine(SteppedEngine):
         rivals: bool = True,
         exhaust: bool = True,
         harden: bool = True,
+        effort: int = 1,
         slice_work: int = SLICE_WORK,
     ) -> None:
         super().__init__(problem, link, seed, slice_work)
@@ -43,7 +47,7 @@ class CoreEngine(SteppedEngine):
         if self._encoding not in ENCODINGS or solver not in SOLVERS:
             raise ValueError(f"unknown encoding or solver: {encoding}, {solver}")
         self._solver = solver
-        self._use = Techniques(stratify, minimise, rivals, exhaust, harden)
+        self._use = Techniques(stratify, minimise, rivals, exhaust, harden, effort)
         _check_size(problem, self._encoding, link.memory)
         self._whole = encode(problem, self._encoding)
         self._bound = problem.total_weight

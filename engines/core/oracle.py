@@ -47,7 +47,9 @@ class Oracle:
         self.variables = variables
         self.conflicts = 0
         self.work = 0
-        """Work spent in `solve`."""
+        """Work spent in `solve` and `consequences`."""
+        self.last_work = 0
+        """The work of the latest `solve`."""
         self._memory_left = memory
         self._propagations = 0
         self._decisions = 0
@@ -79,15 +81,18 @@ class Oracle:
         """Have the search try these values first."""
         self._solver.set_phases(literals)
 
-    def consequences(self, literal: int) -> Steps[list[int] | None]:
-        """What unit propagation derives from a literal, or None if it derives a conflict."""
-        consistent, implied = self._solver.propagate([literal])
-        yield 3 + self._new_search_work()
+    def consequences(self, literals: list[int]) -> Steps[list[int] | None]:
+        """What unit propagation derives from the literals, or None if it derives a conflict."""
+        consistent, implied = self._solver.propagate(literals)
+        work = 3 + len(literals) // 30 + self._new_search_work()
+        self.work += work
+        yield work
         return implied if consistent else None
 
     def solve(self, assumptions: list[int], conflicts: int | None = None) -> Steps[bool | None]:
         """Whether the assumptions can all hold; None if that takes more conflicts than given."""
         stop = None if conflicts is None else self.conflicts + conflicts
+        self.last_work = 0
         # Each slice assigns the assumptions anew, and may need to reach a full model.
         propagations = 10 * SLICE_WORK + 4 * self.variables
         while stop is None or self.conflicts < stop:
@@ -97,6 +102,7 @@ class Oracle:
             answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
             work = 8 + len(assumptions) // 30 + self._new_search_work()
             self.work += work
+            self.last_work += work
             yield work
             if answer is not None:
                 return answer

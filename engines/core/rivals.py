@@ -35,7 +35,7 @@ class Rivalry:
         failures = {-goal for goal in goals}
         implied_left, entries_left = MAX_IMPLIED, min(MAX_ENTRIES, memory // ENTRY_BYTES)
         for goal in goals:
-            implied = yield from self.objective.oracle.consequences(goal)
+            implied = yield from self.objective.oracle.consequences([goal])
             if implied is None:
                 self.objective.take_core([goal])
                 failures.remove(-goal)

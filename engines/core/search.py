@@ -7,6 +7,7 @@ of every better solution, and clauses that cannot be satisfied mean that there i
 from __future__ import annotations
 
 import random
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from engines.core.objective import Objective
@@ -19,6 +20,7 @@ from engines.engine import Link
 from engines.problem import NO_SCORE, Problem
 
 EXHAUST_CONFLICTS = 1_000
+FIRST_WINDOW = 1_000
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Techniques:
     rivals: bool
     exhaust: bool
     harden: bool
+    effort: int
 
 
 class Search:
@@ -90,26 +93,45 @@ class Search:
         return max(lighter, default=0) * 3 // 4 + 1
 
     def _take_cores(self, threshold: int) -> Steps[bool]:
-        """Take cores until the goals of this weight or more have a model; False if none can."""
-        goals, oracle = self.objective.goals, self.oracle
+        """Take cores until the goals of this weight or more have a model; False if none can.
+
+        A call costs as much as its assumptions, so a long list of goals is cleared in windows
+        first. They grow when the model that ends one costs more than its cores did.
+        """
+        size, first = FIRST_WINDOW, 0
         while True:
-            if self.use.harden:
-                self.objective.harden(self.bound - self.link.best - 1)
-            assumed = [goal for goal, weight in goals.items() if weight >= threshold]
-            yield 5 + len(goals) // 15
-            work = oracle.work
-            if (yield from oracle.solve(assumed)):
+            if first == 0:
+                if self.use.harden:
+                    self.objective.harden(self.bound - self.link.best - 1)
+                goals = self._heavy(self.objective.goals, threshold)
+                yield 5 + len(self.objective.goals) // 10
+            work = self.oracle.work
+            if not (yield from self._clear(goals[first : first + size], threshold)):
+                return False
+            if first == 0 and size >= len(goals):
                 yield from self._report_model()
                 return True
+            first = first + size if first + size < len(goals) else 0
+            if first == 0 or self.oracle.work - work < 3 * self.oracle.last_work:
+                size *= 2
+
+    def _clear(self, window: list[int], threshold: int) -> Steps[bool]:
+        """Take cores among these goals until the rest have a model; False if there is none."""
+        while not (yield from self.oracle.solve(window)):
             if self.use.minimise:
-                core = yield from best_core(
-                    self.objective, assumed, oracle.work - work, self.chance
-                )
+                core = yield from best_core(self.objective, window, self.chance, self.use.effort)
             else:
-                core = oracle.core()
+                core = self.oracle.core()
             if not core:
                 return False
             self.objective.take_core(core)
+            window = self._heavy(window, threshold)
+            yield 5 + len(window) // 20
+        return True
+
+    def _heavy(self, goals: Iterable[int], threshold: int) -> list[int]:
+        weights = self.objective.goals
+        return [goal for goal in goals if weights.get(goal, 0) >= threshold]
 
     def _report_model(self) -> Steps[None]:
         assignment = self.encoded.decode(self.oracle.model(self.encoded.formula.variables))

@@ -14,36 +14,46 @@ from engines.core.stepping import Steps
 TRIAL_CONFLICTS = 200
 ALTERNATIVES = 5
 FREE_WORK = 20_000
-EFFORT_RATIO = 4
+WORK_RATIO = 4
+MANY_VARIABLES = 10_000
+VARIABLES_PER_WORK = 5
+"""How fast the solver completes a model."""
 
 
 def best_core(
-    objective: Objective, assumed: list[int], core_work: int, chance: random.Random
+    objective: Objective, assumed: list[int], chance: random.Random, effort: int
 ) -> Steps[list[int]]:
-    """Call after `assumed` was refuted with that much work, which sets the effort to spend."""
+    """Call after `assumed` was refuted. The harder that was, the longer the search may take."""
     oracle = objective.oracle
-    stop = oracle.work + FREE_WORK + EFFORT_RATIO * core_work
-    best = yield from _minimise(objective, oracle.core(), stop)
-    for _ in range(ALTERNATIVES):
+    stop = oracle.work + effort * FREE_WORK + WORK_RATIO * oracle.last_work
+    # A failed trial ends in a full model, which in a large formula may dwarf the core's own cost.
+    if oracle.variables > MANY_VARIABLES + VARIABLES_PER_WORK * oracle.last_work:
+        return (yield from _minimise(objective, oracle.core(), stop, search=False))
+    best = yield from _minimise(objective, oracle.core(), stop, search=True)
+    for _ in range(effort * ALTERNATIVES):
         if len(best) <= 2 or oracle.work >= stop:
             break
-        chance.shuffle(assumed)
         yield len(assumed) // 3
-        if (yield from oracle.solve(assumed, TRIAL_CONFLICTS)) is not False:
+        shuffled = chance.sample(assumed, len(assumed))
+        if (yield from oracle.solve(shuffled, TRIAL_CONFLICTS)) is not False:
             break
-        other = yield from _minimise(objective, oracle.core(), stop)
+        other = yield from _minimise(objective, oracle.core(), stop, search=True)
         best = min(best, other, key=objective.span)
     return best
 
 
-def _minimise(objective: Objective, core: list[int], stop: int) -> Steps[list[int]]:
+def _minimise(
+    objective: Objective, core: list[int], stop: int, *, search: bool
+) -> Steps[list[int]]:
     """Try to drop each goal. Light ones go first, since the lightest sets the core's worth."""
     oracle = objective.oracle
     needed: list[int] = []
     untried = sorted(core, key=lambda goal: (-objective.goals[goal], objective.span([goal])))
     while untried and len(needed) + len(untried) > 1 and oracle.work < stop:
         goal = untried.pop()
-        if (yield from oracle.solve(needed + untried, TRIAL_CONFLICTS)) is False:
+        rest = needed + untried
+        promising = search or (yield from oracle.consequences(rest)) is None
+        if promising and (yield from oracle.solve(rest, TRIAL_CONFLICTS)) is False:
             smaller = set(oracle.core())
             needed = [kept for kept in needed if kept in smaller]
             untried = [kept for kept in untried if kept in smaller]

@@ -3,6 +3,7 @@ from functools import partial
 
 import pytest
 
+from engines.core import search, shrink
 from engines.core.engine import CoreEngine
 from engines.encodings import ENCODINGS
 from engines.engine import Declined
@@ -15,6 +16,7 @@ TECHNIQUES = ["stratify", "minimise", "rivals", "exhaust", "harden"]
 SETTINGS = [
     {},
     {"solver": "minisat"},
+    {"effort": 6},
     *({"encoding": encoding} for encoding in ENCODINGS),
     *({technique: False} for technique in TECHNIQUES),
     dict.fromkeys(TECHNIQUES, False),
@@ -37,6 +39,15 @@ def test_keeps_the_contract(settings, maxsat):
     for seed in range(25):
         for check in CHECKS:
             check(make_engine, random_problem(seed, maxsat, most_variables=9), seed)
+
+
+@pytest.mark.parametrize("maxsat", [False, True])
+def test_keeps_the_contract_with_the_methods_for_large_formulas(maxsat, monkeypatch):
+    monkeypatch.setattr(search, "FIRST_WINDOW", 2)
+    monkeypatch.setattr(shrink, "MANY_VARIABLES", -(10**9))
+    for seed in range(25):
+        for check in CHECKS:
+            check(partial(CoreEngine, slice_work=50), random_problem(seed, maxsat, 9), seed)
 
 
 def test_pauses_change_nothing_and_the_bound_only_falls():
