@@ -1,0 +1,1 @@
+"""Integer programming with HiGHS, on a model whose conflicts are merged into cliques."""

@@ -1,0 +1,168 @@
+"""One HiGHS run that can be paused.
+
+HiGHS cannot resume a search that it has left. So it runs on a thread of its own, and waits inside
+its callback until the next slice is asked for. Only one of the two threads is ever awake, so the
+search repeats exactly.
+"""
+
+from __future__ import annotations
+
+import math
+import sys
+import threading
+from queue import SimpleQueue
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.ilp.model import Model
+from engines.problem import Cube
+
+Callback = highspy.cb.HighsCallbackType
+Status = highspy.HighsModelStatus
+
+
+class Progress(NamedTuple):
+    work: int
+    nodes: int
+    least_cost: float
+    """No point costs less, unless it is above the cutoff."""
+    point: NDArray[np.float64] | None = None
+    outcome: str | None = None
+    """In the last report only: PROVED, or why HiGHS gave up."""
+
+
+PROVED = "proved"
+CALLS_PER_ROUND = 3
+"""So many calls from the search tree cost about as much as one round of cuts at the root."""
+
+
+class Run:
+    def __init__(
+        self, model: Model, cube: Cube, options: dict[str, Any], slice_work: int, *, integral: bool
+    ) -> None:
+        self._model = model
+        self._cube = cube
+        self._options = options
+        self._slice_work = slice_work
+        self._integral = integral
+        self._round_work = _round_work(model)
+        self._iterations = 0
+        self._work = 0
+        self._stopping = False
+        self._reports: SimpleQueue[Progress | BaseException] = SimpleQueue()
+        self._turns: SimpleQueue[None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._main, name="highs", daemon=True)
+
+    def advance(self) -> Progress:
+        """Let HiGHS work for a slice."""
+        if self._thread.ident is None:
+            self._thread.start()
+        else:
+            self._turns.put(None)
+        report = self._reports.get()
+        if isinstance(report, BaseException):
+            raise report
+        return report
+
+    def close(self) -> None:
+        if sys.is_finalizing():
+            return  # A thread that woke now would be killed inside HiGHS, and abort the process.
+        self._stopping = True
+        self._turns.put(None)
+        if self._thread.ident is not None and self._thread is not threading.current_thread():
+            self._thread.join()
+
+    def _main(self) -> None:
+        try:
+            self._reports.put(self._solve())
+        except BaseException as error:
+            self._reports.put(error)
+
+    def _solve(self) -> Progress:
+        highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in {"output_flag": False, "threads": 1, **self._options}.items():
+            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise RuntimeError(f"HiGHS refuses {name} = {value}")
+        _pass_model(highs, self._model, self._cube, self._integral)
+        highs.setCallback(self._called_back, None)
+        if self._integral:
+            highs.startCallback(Callback.kCallbackMipInterrupt)
+            highs.startCallback(Callback.kCallbackMipImprovingSolution)
+        else:
+            highs.startCallback(Callback.kCallbackSimplexInterrupt)
+        highs.run()
+        status, solution = highs.getModelStatus(), highs.getSolution()
+        proved = status in (Status.kOptimal, Status.kInfeasible)
+        report = Progress(
+            self._work + self._round_work,
+            max(0, highs.getInfo().mip_node_count),
+            -math.inf,
+            np.array(solution.col_value) if self._integral and solution.value_valid else None,
+            PROVED if proved else highs.modelStatusToString(status).lower(),
+        )
+        # The callback forms a cycle that would keep the solver's memory until the next collection.
+        highs.setCallback(None, None)
+        return report
+
+    def _called_back(self, kind: Any, _message: str, state: Any, reply: Any, _data: Any) -> None:
+        if int(kind) == int(Callback.kCallbackMipImprovingSolution):
+            point = np.array(state.mip_solution)
+            self._hand_over(Progress(0, state.mip_node_count, -math.inf, point))
+            return
+        if self._integral:
+            nodes, least_cost = state.mip_node_count, state.mip_dual_bound / self._model.unit
+            self._work += self._round_work // (CALLS_PER_ROUND if nodes > 0 else 1)
+        else:
+            nodes, least_cost = 0, -math.inf
+            iterations = max(1, state.simplex_iteration_count - self._iterations)
+            self._iterations = state.simplex_iteration_count
+            self._work += iterations * _iteration_work(self._model)
+        if self._work >= self._slice_work:
+            work, self._work = self._work, 0
+            self._hand_over(Progress(work, nodes, least_cost))
+        reply.user_interrupt = self._stopping
+
+    def _hand_over(self, progress: Progress) -> None:
+        if not self._stopping:
+            self._reports.put(progress)
+            self._turns.get()
+
+
+def _round_work(model: Model) -> int:
+    """An integer program's callback is not told the iterations, so we count its calls."""
+    entries = len(model.rows.literals) + len(model.costs)
+    return 40 * math.isqrt(entries) + 4 * len(model.rows) + entries // 3
+
+
+def _iteration_work(model: Model) -> int:
+    return 20 + len(model.rows.literals) // 100
+
+
+def _pass_model(highs: highspy.Highs, model: Model, cube: Cube, integral: bool) -> None:
+    columns, rows, literals = len(model.costs), model.rows, model.rows.literals
+    lower, upper = np.zeros(columns), np.ones(columns)
+    lower[[literal >> 1 for literal in cube if not literal & 1]] = 1
+    upper[[literal >> 1 for literal in cube if literal & 1]] = 0
+    negative = literals & 1 == 1
+    status = highs.passModel(
+        columns,
+        len(rows),
+        len(literals),
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        0.0,
+        (model.costs * model.unit).astype(np.float64),
+        lower,
+        upper,
+        np.full(len(rows), -math.inf),
+        (model.limits - rows.count_marked(negative)).astype(np.float64),
+        rows.starts,
+        literals >> 1,
+        np.where(negative, -1.0, 1.0),
+        np.full(columns, int(integral), np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refuses the model")
