@@ -8,13 +8,14 @@ from dataclasses import dataclass
 
 from engines.engine import Engine, Link
 from engines.problem import NO_SCORE, Problem
+from engines.promise import promises
 from engines.shape import Shape
 
 Promise = Callable[[Shape], float]
 """A configuration's share of the default race before anything is measured, relative to the
 favourite's 1. With 0 it runs only when asked for by name."""
 
-TREE_SEARCHES = ("clique",)
+TREE_SEARCHES = ("clique", "maxsat")
 # With fewer variables, a proof is quicker than a head start.
 LOCAL_SEARCH_VARIABLES = 30
 
@@ -36,12 +37,16 @@ class Configuration:
 
     @property
     def gives(self) -> bool:
-        """Whether its engine can give open branches away."""
-        return self.engine in TREE_SEARCHES
+        """Whether its engine can give open branches away. None may name an encoding's variable."""
+        return self.engine in TREE_SEARCHES and "encoding" not in self.settings
 
     def build(self, problem: Problem, link: Link, seed: int) -> Engine:
         """Only now is the engine imported and, if need be, compiled."""
-        if self.gives and link.best == NO_SCORE and problem.variables >= LOCAL_SEARCH_VARIABLES:
+        if (
+            self.engine in TREE_SEARCHES
+            and link.best == NO_SCORE
+            and problem.variables >= LOCAL_SEARCH_VARIABLES
+        ):
             from engines.local.engine import LocalEngine
 
             LocalEngine(problem, link, seed).run_briefly()
@@ -50,47 +55,122 @@ class Configuration:
         return engine_class(problem, link, seed, **self.settings)
 
 
-def _inherits_well(shape: Shape) -> bool:
-    return not shape.weighted and shape.long_hard == 0
+def _on_request(_: Shape) -> float:
+    return 0
 
 
-_TABLE = [
-    Configuration("local", "tabu search; finds solutions but proves nothing", {}, lambda _: 1),
-    Configuration(
+def _clique(inherits: bool | None, factor: float = 1) -> Promise:
+    """Inheriting a partition pays with unit weights and a graph that does not change."""
+
+    def promise(shape: Shape) -> float:
+        suits = inherits == (not shape.weighted and shape.long_hard == 0)
+        return promises(shape).clique * factor * (1 if suits else 0.02)
+
+    return promise
+
+
+def _maxsat(probes: bool) -> Promise:
+    """Failed literals pay on soft clauses, and cost too much where hard ones propagate far."""
+
+    def promise(shape: Shape) -> float:
+        suits = probes == (shape.long_hard == 0)
+        return promises(shape).maxsat * (1 if suits else 0.1 if shape.hard else 0)
+
+    return promise
+
+
+_PAPER = {
+    "failed_literals": False,
+    "dominance": False,
+    "branching": "switch",
+    "resolution_forks": 99,
+}
+_ROWS: list[tuple[str, str, dict[str, object], Promise]] = [
+    ("local", "tabu search; finds solutions but proves nothing", {}, lambda _: 1),
+    (
         "clique",
         "MinSatz, repairing the parent node's clique partition",
         {"partition": "repair"},
-        lambda shape: 1 if _inherits_well(shape) else 0.02,
+        _clique(True),
     ),
-    Configuration(
+    (
         "clique-greedy",
         "MinSatz, with a new weight-splitting partition at each node",
         {"partition": "splitting"},
-        lambda shape: 0.02 if _inherits_well(shape) else 1,
+        _clique(False),
     ),
-    Configuration(
+    (
         "clique-rounds",
         "MinSatz, with the paper's partition in rounds (Algorithm 2)",
         {"partition": "rounds"},
-        lambda _: 0.005,
+        _clique(None, 0.1),
     ),
-    Configuration(
+    (
         "clique-no-plr",
         "clique without the pure literal rule",
         {"partition": "repair", "plr": False},
-        lambda _: 0.005,
+        _clique(True, 0.004),
     ),
-    Configuration(
+    (
         "clique-greedy-no-plr",
         "clique-greedy without the pure literal rule",
         {"partition": "splitting", "plr": False},
-        lambda _: 0.002,
+        _clique(False, 0.004),
     ),
-    Configuration(
+    (
         "clique-rounds-no-plr",
         "clique-rounds without the pure literal rule",
         {"partition": "rounds", "plr": False},
-        lambda _: 0.001,
+        _on_request,
+    ),
+    (
+        "maxsat-natural",
+        "MiniMaxSat with failed literals, on the natural encoding",
+        {},
+        _maxsat(True),
+    ),
+    (
+        "maxsat-light",
+        "maxsat-natural without failed literals",
+        {"failed_literals": False},
+        _maxsat(False),
+    ),
+    ("maxsat-minimaxsat", "MiniMaxSat as published, on the natural encoding", _PAPER, _on_request),
+    ("maxsat-e1", "MiniMaxSat on the encoding E1", {"encoding": "e1"}, _on_request),
+    ("maxsat-e2", "MiniMaxSat on the encoding E2", {"encoding": "e2"}, _on_request),
+    ("maxsat-e3", "MiniMaxSat on the encoding E3", {"encoding": "e3"}, _on_request),
+    (
+        "core",
+        "core-guided search on E1; for MaxSAT, on the clauses themselves",
+        {},
+        lambda shape: promises(shape).core,
+    ),
+    (
+        "core-natural",
+        "core-guided search on the natural encoding",
+        {"encoding": "natural"},
+        _on_request,
+    ),
+    ("core-e1", "core-guided search on the encoding E1", {"encoding": "e1"}, _on_request),
+    ("core-e2", "core-guided search on the encoding E2", {"encoding": "e2"}, _on_request),
+    ("core-e3", "core-guided search on the encoding E3", {"encoding": "e3"}, _on_request),
+    (
+        "ilp",
+        "HiGHS on clique constraints, in floating point",
+        {},
+        lambda shape: promises(shape).ilp,
+    ),
+    (
+        "resolution",
+        "variable elimination on tables, for small treewidth",
+        {},
+        lambda shape: promises(shape).resolution,
+    ),
+    (
+        "resolution-clauses",
+        "variable elimination by the paper's rule on clauses",
+        {"form": "clauses"},
+        _on_request,
     ),
 ]
-CONFIGURATIONS = {configuration.name: configuration for configuration in _TABLE}
+CONFIGURATIONS = {row[0]: Configuration(*row) for row in _ROWS}

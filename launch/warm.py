@@ -14,7 +14,11 @@ from portfolio.native.loader import load
 
 # Every kernel that Python calls, the slowest to compile first. A test keeps this list complete.
 ENTRIES = [
+    "engines.maxsat.search.run_search",
     "engines.clique.search.run_search",
+    "engines.resolution.greedy.run_order",
+    "engines.resolution.buckets.run_tables",
+    "engines.ilp.cliques.run_cover",
     "engines.local.search.run_local",
     "engines.presolve.fixing.run_fixing",
     "engines.presolve.components.run_forest",

@@ -7,13 +7,13 @@ from contextlib import closing
 import numpy as np
 
 from engines.core.oracle import SOLVERS, Oracle, solver_bytes
-from engines.core.pace import Pace
 from engines.core.search import Search, Techniques
-from engines.core.stepping import SteppedEngine, Steps
 from engines.encodings import ENCODINGS, encode
 from engines.engine import SLICE_WORK, Declined, Link
 from engines.natural import as_minsat
+from engines.pace import Pace
 from engines.problem import Cube, Problem
+from engines.stepping import SteppedEngine, Steps
 
 GOAL_BYTES = 250
 MAX_E3_SIZE = 200_000

@@ -15,8 +15,8 @@ from typing import NamedTuple
 from pysat.card import ITotalizer
 
 from engines.core.oracle import Oracle
-from engines.core.stepping import Steps
 from engines.engine import Declined
+from engines.stepping import Steps
 
 COUNTER_CLAUSE_BYTES = 400
 MAX_COUNTER_CLAUSES = 1_000_000

@@ -7,7 +7,7 @@ rivals, at least k - 1 fail. OLL would need k - 1 cores and as many counters to 
 from __future__ import annotations
 
 from engines.core.objective import Objective
-from engines.core.stepping import Steps
+from engines.stepping import Steps
 
 # Probing can take quadratic time and memory. It only saves work later, so it may stop anywhere.
 MAX_IMPLIED = 5_000_000

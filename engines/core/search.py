@@ -14,10 +14,10 @@ from engines.core.objective import Objective
 from engines.core.oracle import Oracle, batches
 from engines.core.rivals import merge_rivals
 from engines.core.shrink import best_core
-from engines.core.stepping import Steps
 from engines.encodings import Encoded
 from engines.engine import Link
 from engines.problem import NO_SCORE, Problem
+from engines.stepping import Steps
 
 EXHAUST_CONFLICTS = 1_000
 FIRST_WINDOW = 1_000

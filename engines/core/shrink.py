@@ -9,7 +9,7 @@ from __future__ import annotations
 import random
 
 from engines.core.objective import Objective
-from engines.core.stepping import Steps
+from engines.stepping import Steps
 
 TRIAL_CONFLICTS = 200
 ALTERNATIVES = 5

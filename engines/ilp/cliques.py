@@ -141,7 +141,7 @@ def _grow_clique(cover: Cover, vertex: int) -> None:
     cover.clique_count += 1
 
 
-def cover_edges(cover: Cover) -> int:
+def run_cover(cover: Cover) -> int:
     """Replace the recorded cliques with the next slice of them. Returns 1 once all are out."""
     cover.member_count = cover.clique_count = cover.steps = 0
     while cover.entry < len(cover.covered):

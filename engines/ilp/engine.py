@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engines.core.pace import Pace
-from engines.core.stepping import SteppedEngine, Steps
 from engines.engine import SLICE_WORK, Declined, Link
 from engines.ilp.model import Model, build_model, check_size
 from engines.ilp.precision import check_weights, margin
 from engines.ilp.solver import PROVED, Progress, Run
+from engines.pace import Pace
 from engines.problem import NO_SCORE, Cube, Problem
+from engines.stepping import SteppedEngine, Steps
 
 LARGE_MODEL_ROWS = 5_000
 HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")

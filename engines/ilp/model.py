@@ -16,12 +16,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engines.core.stepping import Steps
 from engines.engine import Declined, Link
-from engines.ilp.cliques import Cover, cover_edges
+from engines.ilp.cliques import Cover, run_cover
 from engines.ilp.precision import cost_unit
 from engines.kernels.rows import group
 from engines.problem import Clauses, Problem
+from engines.stepping import Steps
 
 # Beyond these sizes HiGHS goes many seconds without calling back, and is rarely of use.
 MAX_ROWS = 100_000
@@ -110,7 +110,7 @@ def merge_conflicts(conflicts: Literals, literal_count: int, link: Link) -> Step
     cover = Cover(group(np.append(low, high), np.append(high, low), literal_count), SLICE_STEPS)
     yield len(low) // 20
 
-    advance = link.native(cover_edges)
+    advance = link.native(run_cover)
     members, lengths = [], []
     rows = entries = done = 0
     while not done:

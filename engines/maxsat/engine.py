@@ -12,7 +12,7 @@ from engines.encodings import ENCODINGS, encode
 from engines.engine import SLICE_WORK, Branch, Declined, Engine, Link
 from engines.maxsat.footprint import check_natural_fits, check_search_fits
 from engines.maxsat.residual import HARD
-from engines.maxsat.search import advance
+from engines.maxsat.search import run_search
 from engines.maxsat.settings import Settings
 from engines.maxsat.state import CLOSED, PROPAGATING, SOLVED, Search
 from engines.maxsat.symmetry import mirror_cube
@@ -87,7 +87,7 @@ class MaxsatEngine(Engine):
         self._search.nodes = nodes
 
     def run(self) -> bool:
-        search, native = self._search, self.link.native(advance)
+        search, native = self._search, self.link.native(run_search)
         steps = 0
         while search.phase != CLOSED:
             self._adopt_incumbent()

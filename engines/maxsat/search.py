@@ -246,7 +246,7 @@ def _branch(search: Search) -> None:
 
 
 @kernel
-def advance(search: Search) -> int:
+def run_search(search: Search) -> int:
     """Search until the allowance is spent, or the phase is SOLVED or CLOSED; returns the steps."""
     residual, watches = search.residual, search.watches
     residual.steps = watches.steps = 0

@@ -151,7 +151,7 @@ def _rebuild(state: Buckets) -> None:
         state.values[bucket] = 1 if has(state.choices, state.choice_offsets[bucket] + index) else 0
 
 
-def fill_tables(state: Buckets) -> int:
+def run_tables(state: Buckets) -> int:
     """Work for a slice. Returns 1 once the root's table and `values` hold the optimum."""
     state.steps = 0
     while state.filled < len(state.sequence):

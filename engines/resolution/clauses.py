@@ -17,10 +17,10 @@ from itertools import chain
 
 import numpy as np
 
-from engines.core.stepping import Steps
 from engines.engine import Declined
 from engines.problem import NO_SCORE, Assignment, Clauses, Cube, Problem
 from engines.resolution.rule import Clause, Saturation, Weighted, or_not, saturate
+from engines.stepping import Steps
 
 EMPTY: Clause = frozenset()
 MAX_BUCKET_CLAUSES = 20_000

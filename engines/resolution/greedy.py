@@ -157,7 +157,7 @@ def _eliminate_next(attempt: Attempt) -> bool:
     return True
 
 
-def advance_order(attempt: Attempt) -> int:
+def run_order(attempt: Attempt) -> int:
     attempt.steps = 0
     while attempt.steps < attempt.step_limit:
         if attempt.loaded < len(attempt.clauses.starts) - 1:

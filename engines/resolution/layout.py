@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engines.core.stepping import Steps
 from engines.kernels.rows import Rows, group
 from engines.resolution.order import Order
+from engines.stepping import Steps
 
 BUCKETS_PER_STEP = 500
 

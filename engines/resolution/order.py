@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from engines.core.stepping import Steps
 from engines.engine import Declined, Link
 from engines.kernels.rows import Rows, group
 from engines.problem import Clauses, Problem
 from engines.resolution import greedy
 from engines.resolution.graph import EDGE_BYTES
+from engines.stepping import Steps
 
 SPARE_EDGES = 2_000_000
 LITERAL_BYTES = 60
@@ -84,7 +84,7 @@ def choose_order(
 
 def _finish(attempt: greedy.Attempt, link: Link) -> Steps[tuple[int, int]]:
     """The attempt's outcome and work."""
-    advance = link.native(greedy.advance_order)
+    advance = link.native(greedy.run_order)
     attempt.step_limit = SLICE_STEPS
     outcome, spent = greedy.PAUSED, 0
     while outcome == greedy.PAUSED:

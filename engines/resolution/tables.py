@@ -9,15 +9,15 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from engines.core.stepping import Steps
 from engines.engine import Declined, Link
 from engines.kernels.bits import bitsets, words_for
 from engines.kernels.rows import Rows, group
 from engines.kernels.state import int8s, int32s, int64s
 from engines.problem import NO_SCORE, Assignment, Clauses, Cube, Problem
-from engines.resolution.buckets import FORBIDDEN, Buckets, fill_tables
+from engines.resolution.buckets import FORBIDDEN, Buckets, run_tables
 from engines.resolution.layout import Layout
 from engines.resolution.order import LITERAL_BYTES, Order
+from engines.stepping import Steps
 
 STEPS_PER_WORK = 500
 
@@ -56,7 +56,7 @@ class TableElimination:
         yield 150 + problem.size // 25
         self._allocate()
         yield 150 + len(self.order.scopes.literals) // 50
-        advance = self.link.native(fill_tables)
+        advance = self.link.native(run_tables)
         while not advance(state):
             self._steps_done += state.steps
             yield state.steps // STEPS_PER_WORK
