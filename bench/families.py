@@ -15,13 +15,13 @@ from minsat._problems import auction_formula, clique_formula
 FAMILIES: dict[str, Callable[[int], Formula]] = {
     "min-2sat": lambda seed: random_kcnf(seed, 300, 1200, length=2),
     "min-3sat": lambda seed: random_kcnf(seed, 100, 425),
-    "min-5sat": lambda seed: random_kcnf(seed, 54, 540, length=5),
+    "min-5sat": lambda seed: random_kcnf(seed, 52, 520, length=5),
     "weighted": lambda seed: random_kcnf(seed, 95, 404, heaviest=100),
     "partial": lambda seed: random_kcnf(seed, 110, 468, hard=330),
-    "power-law": lambda seed: random_kcnf(seed, 3000, 300, hard=2500, beta=0.82),
+    "power-law": lambda seed: random_kcnf(seed, 3000, 300, hard=2500, beta=1.0),
     "clique": lambda seed: clique_formula([1] * 200, random_graph(seed, 200, 0.78)),
     "sparse-auction": lambda seed: auction_formula(random_auction(seed, 150, 500, 1, 4)),
-    "dense-auction": lambda seed: auction_formula(random_auction(seed, 400, 800, 8, 20)),
+    "dense-auction": lambda seed: auction_formula(random_auction(seed, 400, 800, 15, 40)),
 }
 
 

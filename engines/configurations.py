@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from engines.engine import Engine, Link
 from engines.problem import NO_SCORE, Problem
@@ -26,6 +27,8 @@ class Configuration:
     summary: str
     settings: Mapping[str, object]
     promise: Promise
+    package: str = ""
+    """Where its class is, if not in the package named after its engine."""
 
     @property
     def engine(self) -> str:
@@ -50,8 +53,10 @@ class Configuration:
             from engines.local.engine import LocalEngine
 
             LocalEngine(problem, link, seed).run_briefly()
-        module = importlib.import_module(f"engines.{self.engine}.engine")
-        engine_class: Callable[..., Engine] = getattr(module, f"{self.engine.title()}Engine")
+        package = self.package or self.engine
+        module = importlib.import_module(f"engines.{package}.engine")
+        class_name = f"{package.rpartition('.')[2].title()}Engine"
+        engine_class: Callable[..., Engine] = getattr(module, class_name)
         return engine_class(problem, link, seed, **self.settings)
 
 
@@ -60,10 +65,10 @@ def _on_request(_: Shape) -> float:
 
 
 def _clique(inherits: bool | None, factor: float = 1) -> Promise:
-    """Inheriting a partition pays with unit weights and a graph that does not change."""
+    """Inheriting a partition pays with unit weights and no hard clauses."""
 
     def promise(shape: Shape) -> float:
-        suits = inherits == (not shape.weighted and shape.long_hard == 0)
+        suits = inherits == (not shape.weighted and shape.hard == 0)
         return promises(shape).clique * factor * (1 if suits else 0.02)
 
     return promise
@@ -73,8 +78,8 @@ def _maxsat(probes: bool) -> Promise:
     """Failed literals pay on soft clauses, and cost too much where hard ones propagate far."""
 
     def promise(shape: Shape) -> float:
-        suits = probes == (shape.long_hard == 0)
-        return promises(shape).maxsat * (1 if suits else 0.1 if shape.hard else 0)
+        suits = probes == (2 * shape.long_hard <= shape.soft)
+        return promises(shape).maxsat * (1 if suits else 0.15 if shape.hard else 0)
 
     return promise
 
@@ -85,7 +90,7 @@ _PAPER = {
     "branching": "switch",
     "resolution_forks": 99,
 }
-_ROWS: list[tuple[str, str, dict[str, object], Promise]] = [
+_ROWS: list[tuple[Any, ...]] = [
     ("local", "tabu search; finds solutions but proves nothing", {}, lambda _: 1),
     (
         "clique",
@@ -122,6 +127,13 @@ _ROWS: list[tuple[str, str, dict[str, object], Promise]] = [
         "clique-rounds without the pure literal rule",
         {"partition": "rounds", "plr": False},
         _on_request,
+    ),
+    (
+        "clique-packing",
+        "for cliques and auctions: branches only on what the bound cannot cover",
+        {},
+        lambda shape: promises(shape).packing,
+        "clique.packing",
     ),
     (
         "maxsat-natural",

@@ -14,6 +14,9 @@ AnyState = TypeVar("AnyState", bound=State)
 SLICE_WORK = 2_000
 """Work between two polls. Work is counted, never timed; a unit is roughly a microsecond."""
 
+FRONTIER_BRANCHES = 48
+"""A frontier names this many open branches at most; one more cube covers all below them."""
+
 
 class Declined(Exception):
     """The engine cannot take this problem. The message says why, as a lower-case phrase."""
@@ -37,7 +40,7 @@ class Link(Protocol):
     def poll(self, work: int) -> bool:
         """Count work done since the last poll. False asks `Engine.run` to return.
 
-        The worker may call `give`, `bound` and `open_share` from inside.
+        The worker may call `give`, `frontier`, `bound` and `open_share` from inside.
         """
 
     def found(self, assignment: Assignment, score: int) -> None:
@@ -95,7 +98,14 @@ class Engine(ABC):
         return 1.0
 
     def give(self) -> Branch | None:
-        """Hand over the largest open branch, if there is one, and never search it."""
+        """Hand over the largest open branch, if there is one, and never search it.
+
+        All that is left then lies in the branch's cube with its last literal complemented.
+        """
+        return None
+
+    def frontier(self) -> list[Branch] | None:
+        """Cubes that cover all that is left, if the engine can tell. The search is not changed."""
         return None
 
     def close(self) -> None:  # noqa: B027  (most engines hold nothing but arrays)

@@ -10,6 +10,10 @@ from typing import NamedTuple
 
 from engines.shape import Shape
 
+# Past this many variables a tree search seldom finishes, unless the formula has structure.
+MANY_VARIABLES = 600
+SHORT_CLAUSES = 2.3
+
 
 class Promises(NamedTuple):
     clique: float
@@ -17,7 +21,28 @@ class Promises(NamedTuple):
     core: float
     ilp: float
     resolution: float
+    packing: float = 0
 
 
 def promises(shape: Shape) -> Promises:
-    return Promises(1, 1, 1, 1, 1)
+    if shape.hard > 0 and shape.long_hard == 0 and shape.soft_length < 1.05:
+        return _packing(shape)
+    if shape.variables > MANY_VARIABLES:
+        return Promises(clique=0.05, maxsat=0.3, core=1, ilp=0.1, resolution=1)
+    if shape.maxsat or shape.soft_length < SHORT_CLAUSES:
+        core = 0.5 if shape.long_hard else 0.2
+        return Promises(clique=0.02, maxsat=1, core=core, ilp=0.02, resolution=0.1)
+    if shape.long_hard > 1.5 * shape.soft:
+        return Promises(clique=0.1, maxsat=1, core=0.3, ilp=0.01, resolution=0.1)
+    return Promises(clique=1, maxsat=0.015, core=0.008, ilp=0.001, resolution=0.02)
+
+
+def _packing(shape: Shape) -> Promises:
+    """Cliques and auctions. The sparser the conflicts, the tighter an LP bound."""
+    density = 2 * shape.hard / shape.variables**2
+    if shape.weighted and density < 0.12:
+        return Promises(clique=0.08, maxsat=0.02, core=0.08, ilp=1, resolution=0.05)
+    if density < 0.03:
+        return Promises(clique=1, maxsat=0.3, core=1, ilp=1, resolution=0.3)
+    ilp = 0.1 if shape.weighted else 0.01
+    return Promises(clique=1, maxsat=0.01, core=0.03, ilp=ilp, resolution=0.01)

@@ -16,6 +16,7 @@ class Shape(NamedTuple):
     soft_length: float
     """The mean length of a soft clause."""
     weighted: bool
+    """Whether weights vary, beyond a few merged duplicates."""
     maxsat: bool
 
     @staticmethod
@@ -27,6 +28,6 @@ class Shape(NamedTuple):
             hard=len(problem.hard),
             long_hard=int((problem.hard.lengths() > 2).sum()),
             soft_length=len(problem.soft.literals) / max(1, soft),
-            weighted=soft > 0 and bool(weights.min() != weights.max()),
+            weighted=soft > 0 and bool((weights != weights.min()).mean() > 0.1),
             maxsat=problem.maxsat,
         )

@@ -61,6 +61,8 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--maxsat", action="store_true", help="minimise the falsified weight instead")
     add("--format", choices=["wcnf"], help="the input's format (default: told from the content)")
     add("--json", metavar="PATH", help="keep the best result so far in this file")
+    add("--checkpoint", metavar="PATH", help="save progress there, and resume from it if it exists")
+    add("--checkpoint-every", type=_seconds, default=60, metavar="SECONDS", help="(default: 60)")
     add(
         "--exit-codes",
         choices=["maxsat"],

@@ -118,4 +118,8 @@ def _solve(arguments: argparse.Namespace, started: float) -> int:
     with closing(transport):
         from launch.solving import solve_file
 
-        return solve_file(arguments, started, transport, interrupted)
+        code = _reporting_errors(lambda: solve_file(arguments, started, transport, interrupted))
+    if silent := getattr(transport, "silent_ranks", None):
+        _complain(f"rank {min(silent)} does not answer, so the job is aborted", code)
+        world.Abort(code)
+    return code

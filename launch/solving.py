@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import io
+import os
 import sys
 from collections.abc import Callable
 
@@ -11,10 +12,11 @@ from launch.arguments import UsageError
 from launch.launcher import launched_rank
 from launch.output import Output
 from launch.result_file import ResultFile
-from minsat._errors import InputError
+from minsat._errors import InputError, printable
 from minsat._formats.text import Source
 from minsat._formats.wcnf import read_wcnf
 from minsat._solving import Observer, Options, Solve
+from portfolio.errors import MixedVersions
 from portfolio.transports import Transport
 
 MAXSAT_EXIT_CODES = {"optimal": 30, "infeasible": 20, "feasible": 10, "unknown": 0}
@@ -56,6 +58,13 @@ def _source(file: str) -> Source:
     return stream
 
 
+def _check_distinct(file: str, checkpoint: str | None, result: str | None) -> None:
+    roles: dict[str, str] = {}
+    for role, path in {"input": file, "checkpoint": checkpoint, "result": result}.items():
+        if path is not None and (earlier := roles.setdefault(os.path.realpath(path), role)) != role:
+            raise UsageError(f"{printable(path)}: the {role} would overwrite the {earlier}")
+
+
 def solve_file(
     arguments: argparse.Namespace,
     started: float,
@@ -63,20 +72,25 @@ def solve_file(
     interrupted: Callable[[], bool],
 ) -> int:
     output = Output(sys.stdout)
-    result_file = None
-    if arguments.json is not None:
-        result_file = ResultFile(arguments.json, arguments.file, output.note)
+    _check_distinct(arguments.file, arguments.checkpoint, arguments.json)
+    result_file = None if arguments.json is None else ResultFile(arguments.json, output.note)
     try:
         options = Options(
             started, arguments.time_limit, arguments.seed, arguments.config, arguments.maxsat
         )
+        checkpoint = None
+        if arguments.checkpoint is not None:
+            from minsat._checkpoint import Checkpoint
+
+            checkpoint = Checkpoint(arguments.checkpoint, arguments.checkpoint_every, output.note)
         if arguments.workers and launched_rank() is not None:
             output.note("--workers is ignored under MPI: each rank is a worker")
-        solve = Solve(options, transport, _Watcher(output, result_file, interrupted))
+        solve = Solve(options, transport, _Watcher(output, result_file, interrupted), checkpoint)
         answer = solve.run(lambda errand: read_wcnf(_source(arguments.file), errand))
-    except InputError as error:
+    except (InputError, MixedVersions) as error:
         raise UsageError(str(error)) from None
     output.answer(answer, arguments.maxsat)
+    solve.save(last=True)
     if result_file:
         result_file.write_last(answer)
     return MAXSAT_EXIT_CODES[answer.status] if arguments.exit_codes else 0

@@ -19,6 +19,7 @@ ENTRIES = [
     "engines.resolution.greedy.run_order",
     "engines.resolution.buckets.run_tables",
     "engines.ilp.cliques.run_cover",
+    "engines.clique.packing.search.run_packing",
     "engines.local.search.run_local",
     "engines.presolve.fixing.run_fixing",
     "engines.presolve.components.run_forest",

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from engines.presolve import Native
 from minsat._formula import Formula
 from minsat._translation import Translation
 from portfolio.native.loader import compile_notice, load
@@ -38,7 +39,7 @@ class Errand:
 
 def prepare(
     get_formula: Callable[[Errand], Formula],
-    maxsat: bool,
+    translate: Callable[[Formula, Native], Translation],
     should_stop: Callable[[], bool],
     note: Callable[[str], None],
 ) -> Translation | None:
@@ -46,7 +47,7 @@ def prepare(
     mail: SimpleQueue[str | Translation | BaseException] = SimpleQueue()
     errand = Errand(mail.put)
 
-    def translate() -> None:
+    def work() -> None:
         try:
             formula = get_formula(errand)
             patience = errand if len(formula._literals) > WORTH_COMPILING else None
@@ -55,11 +56,11 @@ def prepare(
                 errand.waiting()
                 return load(entry, patience)
 
-            mail.put(Translation(formula, maxsat, native))
+            mail.put(translate(formula, native))
         except BaseException as error:
             mail.put(error)
 
-    thread = threading.Thread(target=translate, name="minsat-reader", daemon=True)
+    thread = threading.Thread(target=work, name="minsat-reader", daemon=True)
     thread.start()
     try:
         while True:

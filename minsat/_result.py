@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, NamedTuple
@@ -33,6 +33,15 @@ class Result:
     """A signed literal for each variable, in order."""
     stats: dict[str, Any] = field(repr=False)
     format_version: int = field(default=FORMAT_VERSION, repr=False)
+
+
+class Past(NamedTuple):
+    """The runs so far, added up."""
+
+    runs: int = 0
+    seconds: float = 0.0
+    nodes: int = 0
+    history: Sequence[dict[str, Any]] = ()
 
 
 class Answer(NamedTuple):

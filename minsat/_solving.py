@@ -7,22 +7,26 @@ import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from engines.configurations import CONFIGURATIONS
+from engines.presolve import Native
 from engines.problem import Assignment
 from minsat._errors import InputError, printable
 from minsat._formula import Formula
 from minsat._preparation import Errand, prepare
-from minsat._result import Answer, Status
+from minsat._result import Answer, Past, Status
 from minsat._translation import Translation
 from minsat._weights import Number
-from portfolio.coordinator import Coordinator
+from portfolio.coordinator import SURVEY_SECONDS, Coordinator
 from portfolio.errors import NoConfiguration
 from portfolio.ledger import Effort, Ledger
 from portfolio.messages import Load
 from portfolio.run import run
 from portfolio.transports import Transport
+
+if TYPE_CHECKING:
+    from minsat._checkpoint import Checkpoint
 
 # The history keeps every better solution. A better bound alone is noted only once the run has
 # grown by this factor, so that the history of a long run stays short.
@@ -79,7 +83,15 @@ class Observer:
 
 
 class Solve:
-    def __init__(self, options: Options, transport: Transport, observer: Observer) -> None:
+    def __init__(
+        self,
+        options: Options,
+        transport: Transport,
+        observer: Observer,
+        checkpoint: Checkpoint | None = None,
+    ) -> None:
+        self._checkpoint = checkpoint
+        self._past = Past()
         self.objective: Number | None = None
         self._options, self._transport, self._observer = options, transport, observer
         self._translation: Translation | None = None
@@ -91,22 +103,44 @@ class Solve:
 
     def run(self, get_formula: Callable[[Errand], Formula]) -> Answer:
         """The transport is left open: closing it may take time, which the answer must not."""
-        options = self._options
-        translation = prepare(get_formula, options.maxsat, self._should_stop, self._observer.note)
+        translation = prepare(get_formula, self._translate, self._should_stop, self._observer.note)
         self._translation = translation
         if translation is not None and translation.presolved.feasible:
-            if parts := translation.presolved.parts:
-                self._coordinator = Coordinator(
-                    parts, self._transport.workers, options.configurations
-                )
-                self._transport.load(Load(parts, options.seed))
+            self._coordinator = self._make_coordinator(translation)
+            self._publish(translation)
+            if not self._coordinator.proved:
+                self._transport.load(Load(translation.presolved.parts, self._options.seed))
                 try:
                     run(self._coordinator, self._transport, self._should_stop, self._watch)
                 except NoConfiguration as refusal:
                     raise InputError(str(refusal)) from None
-            self._publish(translation)
+                self._publish(translation)
             self._extend_history()
         return self.answer()
+
+    def _translate(self, formula: Formula, native: Native) -> Translation:
+        translate = self._checkpoint.translate if self._checkpoint else Translation
+        return translate(formula, self._options.maxsat, native)
+
+    def _make_coordinator(self, translation: Translation) -> Coordinator:
+        race = translation.presolved.parts, self._transport.workers, self._options.configurations
+        checkpoint = self._checkpoint
+        if checkpoint is None:
+            return Coordinator(*race)
+        self._past, self._history = checkpoint.past, list(checkpoint.past.history)
+        if checkpoint.past.runs:
+            self._observer.note(checkpoint.resumption_note())
+        return Coordinator(*race, checkpoint.races, min(SURVEY_SECONDS, checkpoint.every / 2))
+
+    def save(self, *, last: bool) -> None:
+        """Save a checkpoint, if one is kept and the search has begun."""
+        translation, past = self._translation, self._past
+        if self._checkpoint and translation and translation.presolved.feasible:
+            seconds = round(past.seconds + self.seconds(), 3)
+            nodes = past.nodes + self._coordinator.ledger.total.nodes
+            races = [race.save() for race in self._coordinator.races]
+            now = Past(past.runs + 1, seconds, nodes, list(self._history))
+            self._checkpoint.save(translation, races, now, last=last)
 
     def seconds(self) -> float:
         return time.monotonic() - self._options.started
@@ -128,6 +162,8 @@ class Solve:
             self._publish(translation)
         if self.seconds() >= self._next_history:
             self._extend_history()
+        if self._checkpoint and self._checkpoint.is_due():
+            self.save(last=False)
         self._observer.tick(self)
 
     def _publish(self, translation: Translation) -> None:
@@ -146,7 +182,7 @@ class Solve:
         seconds, state = self.seconds(), {"objective": self.objective, "bound": self._bound()}
         self._next_history = seconds * HISTORY_GROWTH
         if not self._history or not state.items() <= self._history[-1].items():
-            self._history.append({"seconds": round(seconds, 3), **state})
+            self._history.append({"seconds": round(self._past.seconds + seconds, 3), **state})
 
     def _is_infeasible(self) -> bool:
         refuted = self._translation is not None and not self._translation.presolved.feasible
@@ -160,7 +196,10 @@ class Solve:
     def progress(self) -> Progress:
         coordinator, bound = self._coordinator, self._bound()
         closed = min((race.closed_share() for race in coordinator.races), default=1.0)
-        busy, workers = len(coordinator.running), len(self._transport.workers)
+        busy, workers = (
+            len(coordinator.running) - len(coordinator.overdue),
+            len(coordinator.workers),
+        )
         nodes = coordinator.ledger.total.nodes
         return Progress(self.seconds(), self.objective, bound or 0, closed, nodes, busy, workers)
 
@@ -179,6 +218,7 @@ class Solve:
             "seconds": round(self.seconds(), 3),
             "workers": len(self._transport.workers),
             **self._proof(status),
+            "earlier": {key: getattr(self._past, key) for key in ("runs", "seconds", "nodes")},
             "history": [dict(entry) for entry in self._history],
             **_efforts(self._coordinator.ledger),
         }
@@ -192,7 +232,7 @@ class Solve:
         proved: Counter[str] = Counter()
         for race in races:
             if race.winner is not None:
-                proved[race.winner.configuration.name] += race.problem.size
+                proved[race.winner.name] += race.problem.size
         winner = proved.most_common(1)[0][0] if proved else "presolve"
         return {
             "winner": winner if status in ("optimal", "infeasible") else None,

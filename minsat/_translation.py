@@ -2,21 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
-from engines.presolve import Native, Presolved, presolve
+from engines.presolve import Native, Presolved, presolve, presolve_as
 from engines.problem import Assignment, Clauses, Problem
 from minsat._formula import Formula
 from minsat._weights import HARD, Number
 from portfolio.errors import InternalFailure
 
 
+class Layout(NamedTuple):
+    """A presolve in the user's variables: the parts, and values for all that is outside them."""
+
+    values: Assignment
+    parts: Sequence[NDArray[np.int64]]
+
+
 class Translation:
     """Takes over the formula, which must not change afterwards."""
 
-    def __init__(self, formula: Formula, maxsat: bool, native: Native) -> None:
-        self._formula, self._maxsat = formula, maxsat
+    def __init__(
+        self, formula: Formula, maxsat: bool, native: Native, layout: Layout | None = None
+    ) -> None:
+        self._formula, self.maxsat = formula, maxsat
         signed = np.frombuffer(formula._literals, np.int32)
         self._original = Clauses(signed, np.frombuffer(formula._starts, np.int32))
         self._units = np.frombuffer(formula._weights.units, np.int64)
@@ -31,8 +43,24 @@ class Translation:
         hard, soft = clauses.select(matters & is_hard), clauses.select(is_soft)
         problem = Problem(len(self._used), hard, soft, self._units[is_soft], maxsat)
         del clauses, numbers
-        refuted = (is_hard & is_empty).any()
-        self.presolved = Presolved(feasible=False) if refuted else presolve(problem, native)
+        if (is_hard & is_empty).any():
+            self.presolved = Presolved(feasible=False)
+        elif layout is None:
+            self.presolved = presolve(problem, native)
+        else:
+            places = [np.searchsorted(self._used, variables) for variables in layout.parts]
+            if not all(map(np.array_equal, (self._used[at] for at in places), layout.parts)):
+                raise ValueError("a part holds a variable that no clause uses")
+            self.presolved = presolve_as(problem, layout.values[self._used - 1], places)
+
+    def part_variables(self) -> list[NDArray[np.int64]]:
+        return [self._used[places].astype(np.int64) for places in self.presolved.part_variables]
+
+    def values(self, assignments: Sequence[Assignment]) -> Assignment:
+        """A value for each of the user's variables, from an assignment for each part."""
+        values = np.zeros(self._formula.nv, bool)
+        values[self._used - 1] = self.presolved.restore(assignments)
+        return values
 
     def objective(self, score: int) -> Number:
         """The objective when the presolved parts score this much together."""
@@ -42,15 +70,14 @@ class Translation:
         return self._formula._weights.total - self._earned - self.presolved.offset - score
 
     def checked_solution(self, assignments: list[Assignment], score: int) -> Assignment:
-        """A value for each of the user's variables, rechecked on the clauses as they were read."""
-        values = np.zeros(self._formula.nv + 1, bool)
-        values[self._used] = self.presolved.restore(assignments)
+        """The `values`, rechecked on the clauses as they were read."""
+        values = self.values(assignments)
         signed, is_hard = self._original.literals, self._units == HARD
-        satisfied = self._original.count_marked(values[np.abs(signed)] == (signed > 0)) > 0
-        counted = self._units[~is_hard & (satisfied != self._maxsat)]
+        satisfied = self._original.count_marked(values[np.abs(signed) - 1] == (signed > 0)) > 0
+        counted = self._units[~is_hard & (satisfied != self.maxsat)]
         if not satisfied[is_hard].all() or int(counted.sum()) != self._objective_units(score):
             raise InternalFailure("a solution does not check against the input")
-        return values[1:]
+        return values
 
 
 def _number_densely(

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import heapq
 import itertools
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Sequence
 
 from engines.problem import NO_SCORE, Problem
 from portfolio import policy
-from portfolio.cover import Job, Racer
+from portfolio.dispatch import Dispatcher
 from portfolio.errors import InternalFailure
 from portfolio.ledger import Ledger
 from portfolio.messages import (
@@ -18,73 +17,89 @@ from portfolio.messages import (
     Failed,
     Forget,
     Found,
-    Give,
     Interrupted,
+    Lost,
     News,
     Note,
     Order,
     Ready,
     Report,
     Stop,
-    Turn,
     TurnOver,
 )
 from portfolio.race import Race
+from portfolio.saved import SavedRace
 
-
-class _Running(NamedTuple):
-    job: Job
-    budget: int
-    since: float
+SURVEY_SECONDS = 5.0
+ROUND_SECONDS = 0.25
+# A turn is overdue after this many seconds, plus this many for each second of its budget.
+PATIENCE_SECONDS = 3.0
+PATIENCE_FACTOR = 6
 
 
 class Coordinator:
     def __init__(
-        self, parts: Sequence[Problem], workers: Sequence[int], names: Sequence[str] | None
+        self,
+        parts: Sequence[Problem],
+        workers: Sequence[int],
+        names: Sequence[str] | None,
+        saved: Sequence[SavedRace] = (),
+        survey_seconds: float = SURVEY_SECONDS,
     ) -> None:
+        """Workers tell what they have left of a job about every `survey_seconds`."""
         numbers = itertools.count()
         self.races = [Race(index, part, numbers) for index, part in enumerate(parts)]
+        for race, earlier in zip(self.races, saved, strict=False):
+            race.resume(earlier)
         self.workers = workers
         self.ledger = Ledger()
         self.notes: list[str] = []
-        self.running: dict[int, _Running] = {}
         self.stopping = False
-        self.infeasible = False
-        self.unsolved = len(parts)
-        self.without_solution = len(parts)
-        self._names = names
-        self._racers: dict[int, Racer] = {}
-        self._idle: dict[int, None] = {}
-        self._neediest = [(0, race.part) for race in self.races]
+        self.infeasible = any(race.winner and race.score == NO_SCORE for race in self.races)
+        self.without_solution = sum(race.score == NO_SCORE for race in self.races)
+        self._dispatcher = Dispatcher(self.races, len(workers), names, survey_seconds, self._send)
+        self.running = self._dispatcher.running
+        self.overdue: set[int] = set()
+        """Running workers whose jobs were handed on."""
+        self._false_alarms: Counter[int] = Counter()
         self._outbox: list[tuple[int, Order]] = []
-        self._now = 0.0
+        self._next_round = 0.0
 
     @property
     def proved(self) -> bool:
-        return self.infeasible or self.unsolved == 0
+        return self.infeasible or not self._dispatcher.open_races
 
     def handle(self, worker: int, news: News, now: float) -> list[tuple[int, Order]]:
-        self._now = now
+        """News may come late, twice or out of order."""
         match news:
-            case Ready():
-                self._idle[worker] = None
+            case Ready() if worker not in self.running:
+                self._dispatcher.idle[worker] = None
             case Found():
                 self._take_solution(worker, news)
             case Report():
                 self._take_report(news)
             case TurnOver():
-                self._end_turn(worker, news)
+                self._end_turn(worker, news, now)
             case Dropped():
                 self._drop(news)
+            case Lost(reason):
+                self._lose(worker, reason, now)
             case Note(text):
                 self.notes.append(text)
             case Failed(reason):
                 raise InternalFailure(f"worker {worker}: {reason}")
-        if self.proved or isinstance(news, Interrupted):
-            return self.stop()
-        if not self.stopping:
-            self._dispatch()
-        return self._take_outbox()
+            case Interrupted():
+                return self.stop()
+        return self._carry_on(now, [worker])
+
+    def tick(self, now: float) -> list[tuple[int, Order]]:
+        """Call this several times a second, whether or not news comes."""
+        if now < self._next_round or self.stopping:
+            return []
+        self._next_round = now + ROUND_SECONDS
+        if len(self.workers) > 1:
+            self._hand_on_overdue(now)
+        return self._carry_on(now, self._dispatcher.idle_holders())
 
     def stop(self) -> list[tuple[int, Order]]:
         """No more turns are given. News of the running ones is still taken."""
@@ -92,6 +107,18 @@ class Coordinator:
             self.stopping = True
             self._outbox += [(worker, Stop()) for worker in self.workers]
         return self._take_outbox()
+
+    def _carry_on(self, now: float, first: Sequence[int]) -> list[tuple[int, Order]]:
+        if self.proved:
+            return self.stop()
+        if not self.stopping:
+            self._dispatcher.dispatch(now, first)
+            if not self.running:
+                self._dispatcher.dispatch(now, self._dispatcher.idle_holders())
+        return self._take_outbox()
+
+    def _send(self, worker: int, order: Order) -> None:
+        self._outbox.append((worker, order))
 
     def _take_outbox(self) -> list[tuple[int, Order]]:
         outbox, self._outbox = self._outbox, []
@@ -102,7 +129,7 @@ class Coordinator:
             self._outbox += [(worker, order) for worker in race.workers]
 
     def _take_solution(self, worker: int, found: Found) -> None:
-        racer = self._racers[found.racer]
+        racer = self._dispatcher.racers[found.racer]
         race = self.races[racer.part]
         is_first = race.score == NO_SCORE
         if race.offer(found, racer):
@@ -112,34 +139,39 @@ class Coordinator:
             self._finish_if_won(race)
 
     def _take_report(self, report: Report) -> None:
-        racer = self._racers[report.racer]
+        racer = self._dispatcher.racers[report.racer]
         race, job = self.races[racer.part], racer.jobs.get(report.job)
         if job and race.winner is None and racer in race.racers:
-            race.update(job, report)
+            race.take_report(job, report)
             self._finish_if_won(race)
 
     def _finish_if_won(self, race: Race) -> None:
-        if race.winner is not None:
-            self.unsolved -= 1
+        if race.winner is not None and race.part in self._dispatcher.open_races:
+            self._dispatcher.open_races.remove(race.part)
             self.infeasible |= race.score == NO_SCORE
-            self._tell_racing(race, Forget([racer.number for racer in race.racers]))
+            if not self.proved:
+                self._tell_racing(race, Forget([racer.number for racer in race.racers]))
 
-    def _end_turn(self, worker: int, turn: TurnOver) -> None:
-        job, budget, since = self.running.pop(worker)
-        racer, race = job.racer, self.races[job.racer.part]
-        job.work += turn.work
-        racer.work += turn.work
-        racer.promised_work -= budget
-        race.load += turn.work - budget
-        seconds = self._now - since
-        self.ledger.add_turn(racer.configuration.name, worker, turn.work, turn.nodes, seconds)
-        is_open = job.number in racer.jobs
-        if is_open and racer.cut_by_coordinator and racer.hungry and policy.has_outlasted(job):
+    def _end_turn(self, worker: int, over: TurnOver, now: float) -> None:
+        if worker not in self.running or self.running[worker].turn.number != over.turn:
+            return
+        job, turn, since = self.running.pop(worker)
+        racer, race = job.racer, self.races[turn.part]
+        job.work += over.work
+        racer.work += over.work
+        racer.promised_work -= turn.budget
+        race.load += over.work - turn.budget
+        self.ledger.add_turn(turn.configuration, worker, over.work, over.nodes, now - since)
+        may_cut = racer.cut_by_coordinator and racer.hungry and job.number in racer.jobs
+        if may_cut and policy.has_outlasted(job):
             race.cut(job)
-        self._idle[worker] = None
+        if worker in self.overdue:
+            self.overdue.remove(worker)
+            self._false_alarms[worker] += 1
+        self._dispatcher.idle[worker] = None
 
     def _drop(self, dropped: Dropped) -> None:
-        racer = self._racers[dropped.racer]
+        racer = self._dispatcher.racers[dropped.racer]
         race = self.races[racer.part]
         if race.winner is None and racer in race.racers:
             leaving = race.drop(racer, dropped)
@@ -147,77 +179,26 @@ class Coordinator:
             verb = "failed" if dropped.failed else "declined"
             self.notes.append(f"{racer.configuration.name} {verb}: {dropped.reason}")
 
-    def _dispatch(self) -> None:
-        """Find work for the idle workers. Gifts that are on their way count as found."""
-        waiting: dict[Racer, int] = {}
-        for worker in list(self._idle):
-            # While other parts wait, a worker neither shares a tree nor settles for a long shot.
-            if self.unsolved > 1 and self._take_first_choice(worker):
-                continue
-            for race in self._races_by_need():
-                if self._place(worker, race, waiting):
-                    break
+    def _lose(self, worker: int, reason: str, now: float) -> None:
+        self._release(worker)
+        if running := self.running.get(worker):
+            self._end_turn(worker, TurnOver(running.turn.number, 0, 0), now)
+        self._dispatcher.idle.pop(worker, None)
+        if not self.stopping:
+            self.notes.append(f"worker {worker} was lost ({reason}); its work is handed on")
 
-    def _take_first_choice(self, worker: int) -> bool:
-        for race in self._races_by_need():
-            if job := race.queue()[0].job_for(worker):
-                self._start_turn(worker, race, job)
-                return True
-        return False
+    def _hand_on_overdue(self, now: float) -> None:
+        """Patience doubles for a worker that was only slow, so long steps finish in the end."""
+        for worker, (_, turn, since) in self.running.items():
+            waited = now - since
+            if waited > PATIENCE_SECONDS and worker not in self.overdue:
+                patience = PATIENCE_SECONDS + PATIENCE_FACTOR * turn.budget / 1e6
+                if waited > patience * 2 ** self._false_alarms[worker]:
+                    self.overdue.add(worker)
+                    self._release(worker)
 
-    def _races_by_need(self) -> Iterator[Race]:
-        """Open races, the least served first, so that every part soon has a solution."""
-        visited = []
-        try:
-            while self._neediest:
-                race = self.races[heapq.heappop(self._neediest)[1]]
-                if race.winner is None:
-                    visited.append(race)
-                    if not race.racers:
-                        race.enter(self._names, len(self.workers))
-                        self._racers.update((racer.number, racer) for racer in race.racers)
-                    yield race
-        finally:
-            for race in visited:
-                heapq.heappush(self._neediest, (race.load, race.part))
-
-    def _place(self, worker: int, race: Race, waiting: dict[Racer, int]) -> bool:
-        """Start a turn, or have the worker wait for a gift; False if the race has no use for it."""
-        queue, workers_here = race.queue(), len(self.workers) / self.unsolved
-        for racer in queue:
-            if job := racer.job_for(worker):
-                self._start_turn(worker, race, job)
-                return True
-            if race.shares()[racer] * workers_here > len(racer.held):
-                # With workers to spare, the others start while this tree is still being spread.
-                has_spare_workers = workers_here > len(queue)
-                if self._await_gift(racer, waiting) or (racer.asked and not has_spare_workers):
-                    return True
-        return any(self._await_gift(racer, waiting) for racer in queue)
-
-    def _await_gift(self, racer: Racer, waiting: dict[Racer, int]) -> bool:
-        if not racer.configuration.gives:
-            racer.hungry = True
-            return False
-        if waiting.get(racer, 0) >= len(racer.asked):
-            donor = racer.best_donor()
-            if donor is None or donor.holder is None:
-                return False
-            racer.asked.add(donor)
-            self._outbox.append((donor.holder, Give(donor.number)))
-        waiting[racer] = waiting.get(racer, 0) + 1
-        return True
-
-    def _start_turn(self, worker: int, race: Race, job: Job) -> None:
-        racer, budget = job.racer, policy.turn_budget(job.racer, race.problem)
-        del self._idle[worker]
-        self.running[worker] = _Running(job, budget, self._now)
-        job.barren = False
-        racer.promised_work += budget
-        race.load += budget
-        race.workers.add(worker)
-        name = racer.configuration.name
-        turn = Turn(
-            job.number, racer.number, race.part, name, job.cube, job.bound, race.score, budget
-        )
-        self._outbox.append((worker, turn))
+    def _release(self, worker: int) -> None:
+        for part in list(self._dispatcher.open_races):
+            if worker in self.races[part].workers:
+                self.races[part].release(worker)
+                self._finish_if_won(self.races[part])

@@ -8,10 +8,13 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from engines.configurations import Configuration
+from engines.engine import Branch
 from engines.problem import NO_SCORE, Cube
+from portfolio.messages import Report
 
 
 @dataclass(eq=False)
@@ -28,10 +31,32 @@ class Job:
     barren: bool = False
     """It had no branch to give when last asked."""
     work: int = 0
+    frontier: Sequence[Branch] | None = None
+    """Cubes that cover what the holder had left when it last told us."""
+    surveyed: float = 0.0
+    """When the frontier was last asked for."""
+    reports: int = 0
+    early_reports: dict[int, Report] = field(default_factory=dict)
 
     @property
     def size(self) -> float:
         return self.share * self.open_share
+
+    def remains(self) -> list[Branch]:
+        """What another worker would have to search, with shares of the racer's whole tree."""
+        if self.frontier is None:
+            return [Branch(self.cube, self.bound, self.share)]
+        return [
+            Branch(cube, min(bound, self.bound), share * self.share)
+            for cube, bound, share in self.frontier
+        ]
+
+    def take_out(self, gift: Branch) -> None:
+        """Keep the frontier clear of a branch that is now a job of its own."""
+        others = [branch for branch in self.frontier or () if branch.cube != gift.cube]
+        if self.frontier is None or len(others) == len(self.frontier):
+            others = [Branch((*gift.cube[:-1], gift.cube[-1] ^ 1), self.bound, self.open_share)]
+        self.frontier = others
 
 
 @dataclass(eq=False)
@@ -53,8 +78,12 @@ class Racer:
     """The budgets of the turns that are running."""
     work_at_improvement: int = 0
     floating_point: bool = False
+    first_open_share: float = 1.0
+    """Less than 1 if the run was resumed."""
     _pool: list[tuple[float, int]] = field(default_factory=list)
-    _milestones: list[tuple[int, float]] = field(default_factory=lambda: [(0, 1.0)])
+    _donors: list[tuple[float, int]] = field(default_factory=list)
+    """A heap of held jobs by size. An entry is stale once its job's size has changed."""
+    _milestones: list[tuple[int, float]] = field(default_factory=list)
 
     def add(self, job: Job) -> None:
         self.jobs[job.number] = job
@@ -74,9 +103,20 @@ class Racer:
                 self.held[worker] = job
         return self.held.get(worker)
 
-    def best_donor(self) -> Job | None:
-        donors = (job for job in self.held.values() if not job.barren and job not in self.asked)
-        return max(donors, key=lambda job: job.size, default=None)
+    def offer_as_donor(self, job: Job) -> None:
+        if len(self._donors) > 4 * len(self.held) + 16:
+            self._donors = sorted((-held.size, held.number) for held in self.held.values())
+        heapq.heappush(self._donors, (-job.size, job.number))
+
+    def ask_best_donor(self) -> Job | None:
+        """The largest held job that may have a branch to give; it is marked as asked."""
+        while self._donors:
+            negated_size, number = heapq.heappop(self._donors)
+            job = self.jobs.get(number)
+            if job and job.size == -negated_size and not job.barren and job not in self.asked:
+                self.asked.add(job)
+                return job
+        return None
 
     def bound(self) -> int:
         return max((job.bound for job in self.jobs.values()), default=NO_SCORE)
@@ -87,9 +127,10 @@ class Racer:
     def work_left(self) -> float:
         """Estimated from the pace of the latter half or more of the work so far."""
         open_share = self.open_share()
-        if self.work > 1.4 * self._milestones[-1][0]:
+        if not self._milestones or self.work > 1.4 * self._milestones[-1][0]:
             self._milestones.append((self.work, open_share))
-        then, open_then = next(m for m in reversed(self._milestones) if m[0] <= self.work // 2)
+        earlier = (m for m in reversed(self._milestones) if m[0] <= self.work // 2)
+        then, open_then = next(earlier, (0, self.first_open_share))
         if open_then <= open_share:
             return math.inf
         return (self.work - then) * open_share / (open_then - open_share)

@@ -1,4 +1,4 @@
-"""The two ways in which a run can end without an answer."""
+"""The ways in which a run can end without an answer."""
 
 from __future__ import annotations
 
@@ -8,6 +8,10 @@ from pathlib import Path
 
 class NoConfiguration(Exception):
     """Every configuration that could prove the optimum has declined."""
+
+
+class MixedVersions(ValueError):
+    """The ranks do not all run the same program."""
 
 
 class InternalFailure(RuntimeError):

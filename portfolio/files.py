@@ -2,13 +2,28 @@
 
 from __future__ import annotations
 
+import glob
 import os
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+
+SHORTEST_PAUSE = 0.05
+# The pause after a write in the background, as a multiple of the time it took.
+PAUSE_FACTOR = 4
 
 
 def _draft_of(path: Path) -> Path:
     # Not `tempfile`: its files are private, and this one should follow the umask.
-    return path.with_name(f".{path.name[:50]}.{os.urandom(6).hex()}.tmp")
+    return path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
+
+
+def remove_drafts(path: Path) -> None:
+    """Clear away what killed writers left. Nobody else may be writing the file."""
+    for draft in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 8}.tmp"):
+        draft.unlink(missing_ok=True)
 
 
 def check_replaceable(path: Path) -> None:
@@ -28,3 +43,40 @@ def replace_file(path: Path, content: bytes) -> None:
         os.replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+    # The rename survives a power cut only once the folder is synced. Windows cannot do that.
+    with suppress(OSError):
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+class WriteBehind:
+    """Makes and writes a file's content on a thread, so a slow disk holds nothing up."""
+
+    def __init__(self, path: Path, warn: Callable[[OSError], None]) -> None:
+        self._path, self._warn = path, warn
+        self._thread: threading.Thread | None = None
+        self._free_at = 0.0
+
+    def is_free(self) -> bool:
+        is_writing = self._thread is not None and self._thread.is_alive()
+        return not is_writing and time.monotonic() >= self._free_at
+
+    def start(self, content: Callable[[], bytes]) -> None:
+        self._thread = threading.Thread(target=self._write, args=[content], daemon=True)
+        self._thread.start()
+
+    def wait(self) -> None:
+        if self._thread is not None:
+            self._thread.join()
+
+    def _write(self, content: Callable[[], bytes]) -> None:
+        began = time.monotonic()
+        try:
+            replace_file(self._path, content())
+        except OSError as error:
+            self._warn(error)
+        ended = time.monotonic()
+        self._free_at = ended + max(SHORTEST_PAUSE, PAUSE_FACTOR * (ended - began))

@@ -31,6 +31,8 @@ class Turn(NamedTuple):
     bound: int
     best: int
     budget: int
+    number: int
+    wants_frontier: bool
 
 
 class Best(NamedTuple):
@@ -51,7 +53,11 @@ class Forget(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """Report the running turn, if there is one, and end."""
+    """End the running turn, and report the frontier of every job."""
+
+
+class End(NamedTuple):
+    """Free everything and end. That can take a while, so it comes after the answer."""
 
 
 class Ready(NamedTuple):
@@ -76,19 +82,25 @@ class Found(NamedTuple):
 
 
 class Report(NamedTuple):
-    """How a job stands. A closed job's bound is the best score that its worker knew."""
+    """How a job stands. A closed job's bound is `best`."""
 
     racer: int
     job: int
+    number: int
+    """Counts the job's reports from 0. Only in order does each account for the gifts before."""
+    best: int
+    """The score that the search has pruned against."""
     bound: int
     open_share: float
     gift: Branch | None = None
+    frontier: Sequence[Branch] | None = None
     floating_point: bool = False
 
 
 class TurnOver(NamedTuple):
     """The worker is idle again. It sends this after the turn's solutions and report."""
 
+    turn: int
     work: int
     nodes: int
 
@@ -111,9 +123,15 @@ class Failed(NamedTuple):
     reason: str
 
 
+class Lost(NamedTuple):
+    """From the transport: the worker's process is gone. A new one may say Ready in its place."""
+
+    reason: str
+
+
 class Interrupted(NamedTuple):
     """The worker's process was sent a signal to stop."""
 
 
-Order: TypeAlias = Load | Turn | Best | Give | Forget | Stop
-News: TypeAlias = Ready | Found | Report | TurnOver | Dropped | Note | Failed | Interrupted
+Order: TypeAlias = Load | Turn | Best | Give | Forget | Stop | End
+News: TypeAlias = Ready | Found | Report | TurnOver | Dropped | Note | Failed | Lost | Interrupted

@@ -11,16 +11,22 @@ from engines.shape import Shape
 from portfolio.cover import Job, Racer
 
 FIRST_TURN = 20_000
-LONGEST_TURN = 500_000
+USUAL_TURN = 500_000
+# In a long run turns lengthen, to spare the coordinator.
+LONGEST_TURN = 2_000_000
 # The leader's share, against that of all the others together.
 LEAD = 4
 # Estimates are noisy: to take the lead, a racer must look this much quicker than the favourite.
 UPSET = 2
-# A favourite without an estimate yields to a racer that needs at most this times the race so far.
-NEARLY_DONE = 3
-# An estimate of more than this times the race so far earns no lead.
+# An estimate from how fast a bound falls, and not from a tree, is often low by this factor.
+BOUND_OPTIMISM = 4
+# To lead, a racer may need at most this times the race so far: among trees, and otherwise.
 HOPELESS = 1000
+NEARLY_DONE = 3
 TRUSTED_WORK = 2 * FIRST_TURN
+# Local search has its full share for an opening in proportion to the problem, and then less.
+LOCAL_WORK_PER_ITEM = 30
+FRUITFUL_LOCAL_SEARCH = 0.2
 SPENT_LOCAL_SEARCH = 0.01
 # A cover that the coordinator cuts repeats work, so it ranks below its uncut twin.
 CUT_TWIN = 0.25
@@ -47,21 +53,31 @@ def leader(racers: Sequence[Racer]) -> Racer | None:
         return None
     spent = sum(racer.work for racer in racers)
     favourite = max(provers, key=lambda racer: racer.promise)
-    quickest = min(left, key=left.__getitem__)
-    favourite_left = left.get(favourite, math.inf)
-    if favourite_left <= min(UPSET * left[quickest], HOPELESS * spent):
-        return favourite
-    patience = HOPELESS if favourite.configuration.gives else NEARLY_DONE
-    return quickest if left[quickest] <= patience * spent else None
+
+    def doubt(racer: Racer) -> float:
+        """Counting its work so far limits what a racer can waste by promising too much."""
+        if racer is favourite and racer.configuration.gives:
+            return left[racer]
+        optimism = 1 if racer.configuration.gives else BOUND_OPTIMISM
+        odds = 1 if racer is favourite else UPSET * math.sqrt(favourite.promise / racer.promise)
+        return (left[racer] + racer.work) * optimism * odds
+
+    best = min(left, key=doubt)
+    are_trees = best.configuration.gives and favourite.configuration.gives
+    return best if left[best] <= (HOPELESS if are_trees else NEARLY_DONE) * spent else None
+
+
+def _local_opening(problem: Problem) -> int:
+    return LOCAL_WORK_PER_ITEM * (problem.variables + len(problem.soft))
 
 
 def shares(racers: Sequence[Racer], problem: Problem, has_incumbent: bool) -> dict[Racer, float]:
     """Each racer's fraction of the work. Nobody's is zero, because estimates are often wrong."""
     weights = {racer: racer.promise for racer in racers}
     for racer in racers:
-        fruitful_until = 4 * racer.work_at_improvement + 10 * problem.size
-        if not racer.configuration.proves and racer.work > fruitful_until:
-            weights[racer] *= SPENT_LOCAL_SEARCH if has_incumbent else 10 * SPENT_LOCAL_SEARCH
+        if not racer.configuration.proves and racer.work > _local_opening(problem):
+            is_fruitful = racer.work < 3 * racer.work_at_improvement or not has_incumbent
+            weights[racer] *= FRUITFUL_LOCAL_SEARCH if is_fruitful else SPENT_LOCAL_SEARCH
     if first := leader(racers):
         weights[first] = max(weights[first], LEAD * (sum(weights.values()) - weights[first]))
     total = sum(weights.values())
@@ -69,8 +85,11 @@ def shares(racers: Sequence[Racer], problem: Problem, has_incumbent: bool) -> di
 
 
 def turn_budget(racer: Racer, problem: Problem) -> int:
-    first = FIRST_TURN if racer.configuration.proves else min(FIRST_TURN, 10 * problem.size)
-    return min(LONGEST_TURN, max(first, racer.work // (2 * max(1, len(racer.held)))))
+    first = FIRST_TURN
+    if not racer.configuration.proves:
+        first = min(first, _local_opening(problem))
+    each = racer.work // max(1, len(racer.held))
+    return max(first, min(each // 2, USUAL_TURN), min(each // 32, LONGEST_TURN))
 
 
 def has_outlasted(job: Job) -> bool:

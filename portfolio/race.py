@@ -4,14 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from engines.configurations import Configuration
+from engines.engine import Branch
 from engines.problem import NO_SCORE, Assignment, Cube, Problem
 from portfolio import policy
 from portfolio.cover import Job, Racer
 from portfolio.errors import InternalFailure, NoConfiguration
 from portfolio.messages import Dropped, Found, Report
+from portfolio.saved import SavedCover, SavedRace
+
+MOST_CUTS = 10_000
+
+
+class Winner(NamedTuple):
+    name: str
+    floating_point: bool
 
 
 class Race:
@@ -21,7 +32,7 @@ class Race:
         self.score = NO_SCORE
         self.assignment: Assignment | None = None
         self.racers: list[Racer] = []
-        self.winner: Racer | None = None
+        self.winner: Winner | None = None
         self.workers: set[int] = set()
         """Those that have had a turn here, and so must hear of better scores."""
         self.load = 0
@@ -29,20 +40,68 @@ class Race:
         self._numbers = numbers
         self._dropped: list[tuple[str, Dropped]] = []
         self._kept_bound = problem.total_weight
+        self._dormant: list[SavedCover] = []
+        """Saved covers that no racer of this run goes on with. They are saved again."""
         self._shares: dict[Racer, float] = {}
         self._shares_until = 0
 
-    def enter(self, names: Sequence[str] | None, workers: int) -> None:
-        for configuration, promise in policy.entrants(self.problem, names):
-            self._enter(Racer(next(self._numbers), self.part, configuration, promise))
-            if workers > 1 and configuration.proves and not configuration.gives:
-                promise *= policy.CUT_TWIN
-                twin = Racer(next(self._numbers), self.part, configuration, promise, True)
-                self.cut(self._enter(twin))
+    def resume(self, saved: SavedRace) -> None:
+        """Call before `enter`."""
+        if saved.assignment is not None:
+            self.assignment, self.score = saved.assignment, self.problem.score(saved.assignment)
+        self._kept_bound = min(self._kept_bound, saved.bound)
+        for cover in saved.covers:
+            cubes = [branch for branch in cover.cubes if branch.bound > self.score]
+            self._dormant.append(cover._replace(cubes=cubes))
+            if not cubes and self.winner is None:
+                self.winner = Winner(cover.configuration, cover.floating_point)
 
-    def _enter(self, racer: Racer) -> Job:
+    def save(self) -> SavedRace:
+        if self.winner is not None:
+            proof = SavedCover(self.winner.name, False, self.winner.floating_point, [], [])
+            return SavedRace(self.assignment, self.problem.total_weight, [proof])
+        covers = [self._save_cover(racer) for racer in self.racers if racer.configuration.proves]
+        return SavedRace(self.assignment, self._exact_bound(), [*covers, *self._dormant])
+
+    def _save_cover(self, racer: Racer) -> SavedCover:
+        cubes: list[Branch] = []
+        begun = []
+        for job in racer.jobs.values():
+            if job.holder is not None and not racer.configuration.gives:
+                begun.append(len(cubes))
+            cubes += (branch for branch in job.remains() if branch.bound > self.score)
+        name = racer.configuration.name
+        return SavedCover(name, racer.cut_by_coordinator, racer.floating_point, cubes, begun)
+
+    def enter(self, names: Sequence[str] | None, workers: int) -> None:
+        """Each racer goes on with its own saved cover, or else with a copy of the smallest."""
+        own = {(cover.configuration, cover.is_cut): cover for cover in self._dormant}
+        whole = SavedCover("", False, False, [Branch((), self.problem.total_weight, 1.0)], [])
+        smallest = min([whole, *self._dormant], key=SavedCover.open_share)
+        for configuration, promise in policy.entrants(self.problem, names):
+            name, is_cuttable = configuration.name, configuration.proves and not configuration.gives
+            fallback = smallest if configuration.gives else whole
+            cover = own.pop((name, False), fallback)
+            # What an uncut engine did in earlier runs is lost, so now its cut twin ranks first.
+            was_stopped = is_cuttable and (bool(cover.begun) or (name, True) in own)
+            twin = is_cuttable and (workers > 1 or was_stopped)
+            self._enter(configuration, promise * (policy.CUT_TWIN if was_stopped else 1), cover)
+            if twin:
+                promise *= 1 if was_stopped else policy.CUT_TWIN
+                self._enter(configuration, promise, own.pop((name, True), smallest), is_cut=True)
+        self._dormant = list(own.values())
+
+    def _enter(
+        self, configuration: Configuration, promise: float, cover: SavedCover, is_cut: bool = False
+    ) -> None:
+        racer = Racer(next(self._numbers), self.part, configuration, promise, is_cut)
+        racer.floating_point, racer.first_open_share = cover.floating_point, cover.open_share()
         self.racers.append(racer)
-        return self.add_job(racer, (), self.problem.total_weight, 1.0)
+        jobs = [self.add_job(racer, *branch) for branch in cover.cubes]
+        for index, job in enumerate(jobs):
+            # A cube that outlasted a whole run is cut, so that no engine restarts for ever.
+            if is_cut and (not job.cube or index in cover.begun):
+                self.cut(job)
 
     def add_job(self, racer: Racer, cube: Cube, bound: int, share: float) -> Job:
         job = Job(next(self._numbers), racer, cube, bound, share)
@@ -53,17 +112,20 @@ class Race:
         """No solution scores more. Each cover proves its weakest cube's bound."""
         if self.winner is not None:
             return self.score
-        return max(self.score, min([self._kept_bound, *(racer.bound() for racer in self.racers)]))
+        bounds = [racer.bound() for racer in self.racers if racer.floating_point]
+        return max(self.score, min([self._exact_bound(), *bounds]))
+
+    def _exact_bound(self) -> int:
+        bounds = [racer.bound() for racer in self.racers if not racer.floating_point]
+        return max(self.score, min([self._kept_bound, *bounds]))
 
     def rests_on_floating_point(self) -> bool:
-        """Whether no exact racer has proved the bound."""
-        if self.winner is not None:
-            return self.winner.floating_point
-        exact = [racer.bound() for racer in self.racers if not racer.floating_point]
-        return self.bound() < min([self._kept_bound, *exact])
+        return self.winner.floating_point if self.winner else self.bound() < self._exact_bound()
 
     def closed_share(self) -> float:
-        trees = (racer for racer in self.racers if racer.configuration.proves)
+        trees = (
+            racer for racer in self.racers if racer.configuration.gives or racer.cut_by_coordinator
+        )
         return 1.0 if self.winner else 1 - min((racer.open_share() for racer in trees), default=1)
 
     def shares(self) -> dict[Racer, float]:
@@ -99,48 +161,82 @@ class Race:
         for other in sorted(self.racers, key=lambda other: other is not racer):
             for job in list(other.jobs.values()):
                 self._close_if_beaten(job)
+                self._apply_reports(job)
         return True
 
-    def update(self, job: Job, report: Report) -> None:
-        racer = job.racer
-        if (gift := report.gift) and (bound := min(job.bound, gift.bound)) > self.score:
+    def take_report(self, job: Job, report: Report) -> None:
+        if report.number >= job.reports:
+            job.early_reports[report.number] = report
+        self._apply_reports(job)
+
+    def _apply_reports(self, job: Job) -> None:
+        """Each once, in order, and not before the solution it pruned by, which may never come."""
+        while job.number in job.racer.jobs:
+            report = job.early_reports.get(job.reports)
+            if report is None or report.best > self.score:
+                return
+            self._update(job, job.early_reports.pop(job.reports))
+            job.reports += 1
+
+    def _update(self, job: Job, report: Report) -> None:
+        racer, gift = job.racer, report.gift
+        if gift and (bound := min(job.bound, gift.bound)) > self.score:
             self.add_job(racer, gift.cube, bound, job.share * gift.share)
         job.barren = job in racer.asked and gift is None
         racer.asked.discard(job)
         job.bound, job.open_share = min(job.bound, report.bound), report.open_share
+        if report.frontier is not None:
+            job.frontier = report.frontier
+        elif gift:
+            job.take_out(gift)
         racer.floating_point |= report.floating_point
+        racer.offer_as_donor(job)
         self._close_if_beaten(job)
 
     def _close_if_beaten(self, job: Job) -> None:
         if job.bound <= self.score:
-            job.racer.remove(job)
-            if not job.racer.jobs and self.winner is None:
-                self.winner = job.racer
+            self._replace(job, [])
+
+    def _replace(self, job: Job, branches: Sequence[Branch]) -> None:
+        racer = job.racer
+        racer.remove(job)
+        for branch in branches:
+            if branch.bound > self.score:
+                self.add_job(racer, *branch)
+        if not racer.jobs and self.winner is None:
+            self.winner = Winner(racer.configuration.name, racer.floating_point)
+
+    def release(self, worker: int) -> None:
+        """Hand on what the worker holds. The new jobs have new numbers, so its news is ignored."""
+        for racer in self.racers:
+            if job := racer.held.get(worker):
+                self._replace(job, job.remains())
 
     def cut(self, job: Job) -> None:
         """Replace a job that is not running by two halves."""
         decided = {literal >> 1 for literal in job.cube}
         variable = next((v for v in self._cutting_order if v not in decided), None)
         if variable is not None:
-            job.racer.remove(job)
             job.racer.hungry = False
-            for literal in (2 * variable, 2 * variable + 1):
-                self.add_job(job.racer, (*job.cube, literal), job.bound, job.share / 2)
+            halves = ((*job.cube, literal) for literal in (2 * variable, 2 * variable + 1))
+            self._replace(job, [Branch(half, job.bound, job.share / 2) for half in halves])
 
     @cached_property
     def _cutting_order(self) -> list[int]:
         """The variables that occur most often with both signs."""
         literals = np.concatenate([self.problem.hard.literals, self.problem.soft.literals])
         counts = 1 + np.bincount(literals, minlength=2 * self.problem.variables)
-        order: list[int] = np.argsort(-counts[::2] * counts[1::2], kind="stable")[:256].tolist()
+        order: list[int] = np.argsort(-counts[::2] * counts[1::2], kind="stable")[
+            :MOST_CUTS
+        ].tolist()
         return order
 
     def drop(self, racer: Racer, dropped: Dropped) -> list[Racer]:
         """Take a configuration out. The other covers hold its cubes' solutions already."""
         name = racer.configuration.name
         leaving = [other for other in self.racers if other.configuration.name == name]
-        if not dropped.failed and not any(other.floating_point for other in leaving):
-            self._kept_bound = self.bound()
+        if not dropped.failed:
+            self._kept_bound = self._exact_bound()
         self.racers = [other for other in self.racers if other not in leaving]
         self._dropped.append((name, dropped))
         proved_before = racer.configuration.proves

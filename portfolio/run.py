@@ -12,6 +12,8 @@ from portfolio.transports import Transport
 TICK_SECONDS = 0.05
 # How long running turns get to send their last solution and counts. No engine is waited for longer.
 LAST_NEWS_SECONDS = 0.2
+# News that has arrived by then, perhaps from thousands of ranks, is read until this time.
+MOST_LAST_NEWS_SECONDS = 0.7
 
 
 def run(
@@ -26,15 +28,21 @@ def run(
         for worker, order in orders:
             transport.send(worker, order)
 
-    def take_news(timeout: float) -> None:
-        if received := transport.receive(timeout):
+    def take_news(timeout: float) -> bool:
+        received = transport.receive(timeout)
+        if received:
             send(coordinator.handle(*received, time.monotonic()))
         watch()
+        return received is not None
 
     while not coordinator.stopping:
-        take_news(TICK_SECONDS)
         if should_stop():
             send(coordinator.stop())
-    deadline = time.monotonic() + LAST_NEWS_SECONDS
-    while coordinator.running and (left := deadline - time.monotonic()) > 0:
-        take_news(left)
+        else:
+            take_news(TICK_SECONDS)
+            send(coordinator.tick(time.monotonic()))
+    stopped = time.monotonic()
+    while len(coordinator.running) > len(coordinator.overdue):
+        waited = time.monotonic() - stopped
+        if waited > MOST_LAST_NEWS_SECONDS or not take_news(max(0, LAST_NEWS_SECONDS - waited)):
+            break

@@ -15,6 +15,7 @@ from portfolio.errors import describe
 from portfolio.messages import (
     Best,
     Dropped,
+    End,
     Forget,
     Found,
     Give,
@@ -47,6 +48,7 @@ class _Search:
     engine: Engine
     turn: Turn
     closed: bool = False
+    reports: int = 0
 
 
 class _Link:
@@ -86,7 +88,7 @@ class Worker:
         self._problem = Load([], 0)
         self._searches: dict[int, _Search] = {}
         self.best: dict[int, int] = {}
-        self._stopping = False
+        self._stopping = self._ending = False
         self._running: Turn | None = None
         self._work = 0
         self._gift_wanted = False
@@ -97,7 +99,7 @@ class Worker:
 
     def serve(self) -> None:
         try:
-            while not self._stopping:
+            while not self._ending:
                 self._obey(self._orders.get())
                 while self._forgotten:
                     self._free(self._forgotten.pop())
@@ -124,6 +126,11 @@ class Worker:
                 self._forgotten += racers
             case Stop():
                 self._stopping = True
+                for racer, search in self._searches.items():
+                    if not search.closed and not (self._running and self._running.racer == racer):
+                        self._report(search, None, with_frontier=True)
+            case End():
+                self._stopping = self._ending = True
 
     def _take_turn(self, turn: Turn) -> None:
         self._obey(Best(turn.part, turn.best))
@@ -132,10 +139,12 @@ class Worker:
         try:
             search = self._search_for(turn)
             nodes_before = search.engine.nodes
-            search.closed = search.engine.run()
+            # News can overtake news, so the coordinator may not know yet that the cube is closed.
+            search.closed = search.closed or search.engine.run()
             nodes = search.engine.nodes - nodes_before
             wanted = self._gift_wanted and not search.closed
-            self._report(search, search.engine.give() if wanted else None)
+            gift = search.engine.give() if wanted else None
+            self._report(search, gift, turn.wants_frontier or self._stopping)
         except _Abandoned:
             pass
         except (Declined, MemoryError) as refusal:
@@ -144,7 +153,7 @@ class Worker:
             self._drop(turn.racer, describe(error), failed=True)
         self._send_solution()
         self._running = None
-        self._tell(TurnOver(self._work, nodes))
+        self._tell(TurnOver(turn.number, self._work, nodes))
 
     def _search_for(self, turn: Turn) -> _Search:
         search = self._searches.get(turn.racer)
@@ -155,18 +164,20 @@ class Worker:
             engine.start(turn.cube)
         elif search.turn.job != turn.job:
             search.engine.start(turn.cube)
-        search.turn, search.closed = turn, False
+            search.closed, search.reports = False, 0
+        search.turn = turn
         return search
 
-    def _report(self, search: _Search, gift: Branch | None) -> None:
+    def _report(self, search: _Search, gift: Branch | None, with_frontier: bool = False) -> None:
         self._send_solution()
-        engine, best = search.engine, self.best[search.turn.part]
-        racer, job = search.turn.racer, search.turn.job
-        if search.closed:
-            self._tell(Report(racer, job, best, 0.0, None, engine.floating_point))
-        else:
-            bound, open_share = max(best, engine.bound()), engine.open_share()
-            self._tell(Report(racer, job, bound, open_share, gift, engine.floating_point))
+        engine, turn = search.engine, search.turn
+        bound, open_share, frontier = self.best[turn.part], 0.0, None
+        if not search.closed:
+            bound, open_share = max(bound, engine.bound()), engine.open_share()
+            frontier = engine.frontier() if with_frontier else None
+        names = turn.racer, turn.job, search.reports, self.best[turn.part]
+        self._tell(Report(*names, bound, open_share, gift, frontier, engine.floating_point))
+        search.reports += 1
 
     def _drop(self, racer: int, reason: str, failed: bool) -> None:
         self._send_solution()

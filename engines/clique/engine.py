@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from engines.clique.graph import matrix_bytes
@@ -18,7 +16,7 @@ from engines.clique.search import (
     Search,
     run_search,
 )
-from engines.engine import SLICE_WORK, Branch, Engine, Link
+from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Engine, Link
 from engines.kernels.state import int32s
 from engines.natural import as_minsat
 from engines.problem import Cube, Problem
@@ -77,44 +75,51 @@ class CliqueEngine(Engine):
         if path.depth == 0:
             return self.problem.total_weight
         # Bounds only fall along the path.
-        shallowest = self._shallowest_open()
-        depth = path.depth - 1 if shallowest is None else shallowest
+        depth = next(iter(self._open_depths()), path.depth - 1)
         return min(path.bound[depth], self.problem.total_weight)
 
     def open_share(self) -> float:
-        path, open_share, current = self._search.path, 0.0, 1.0
-        for depth, (taken, other) in enumerate(self._shares()):
-            current = taken
-            if path.pending[depth] and path.bound[depth] > self.link.best:
-                open_share += other
-        return min(1.0, open_share + current)
+        shares = self._shares()
+        return min(1.0, shares[-1] + sum(_other(shares, depth) for depth in self._open_depths()))
 
     def give(self) -> Branch | None:
-        depth = self._shallowest_open()
-        if depth is None:
+        for depth in self._open_depths():
+            self._search.path.pending[depth] = False
+            return self._branch(depth, 1, _other(self._shares(), depth))
+        return None
+
+    def frontier(self) -> list[Branch] | None:
+        if self._search.path.depth == 0:
             return None
+        shares, depths = self._shares(), self._open_depths()[:FRONTIER_BRANCHES]
+        last = depths[-1] if len(depths) == FRONTIER_BRANCHES else self._search.path.depth - 1
+        current = self._branch(last, 0, shares[min(last + 1, len(shares) - 1)])
+        return [*(self._branch(depth, 1, _other(shares, depth)) for depth in depths), current]
+
+    def _branch(self, depth: int, complement: int, share: float) -> Branch:
         path, trail = self._search.path, self._search.node.trail
-        path.pending[depth] = False
         above = np.asarray(trail.literals)[: path.trail_size[depth]]
         # Dominance rules choose literals too. Only what propagation finds again is left out.
         chosen = above[np.asarray(trail.reason)[above >> 1] == CHOSEN].tolist()
-        shares = [other for _, other in self._shares()]
-        share = shares[depth] if depth < len(shares) else 0.0
-        return Branch((*chosen, path.literal[depth] ^ 1), path.bound[depth], share)
+        return Branch((*chosen, path.literal[depth] ^ complement), path.bound[depth], share)
 
-    def _shallowest_open(self) -> int | None:
+    def _open_depths(self) -> list[int]:
         path = self._search.path
-        pending = np.flatnonzero(np.asarray(path.pending)[: path.depth])
-        if len(pending) > 0 and path.bound[pending[0]] > self.link.best:
-            return int(pending[0])
-        return None
+        pending, bounds = np.asarray(path.pending[: path.depth]), np.asarray(path.bound)
+        depths = np.flatnonzero((pending != 0) & (bounds[: path.depth] > self.link.best))
+        listed: list[int] = depths[:MEASURED_DEPTH].tolist()
+        return listed
 
-    def _shares(self) -> Iterator[tuple[float, float]]:
-        """At each depth, the cube's shares under the branch taken and under the other."""
-        path, share = self._search.path, 1.0
+    def _shares(self) -> list[float]:
+        """The cube's share under the path's node at each depth."""
+        path, shares = self._search.path, [1.0]
         for depth in range(min(path.depth, MEASURED_DEPTH)):
             side = path.literal[depth] & 1
             gains = 1 + path.gain[2 * depth + side], 1 + path.gain[2 * depth + 1 - side]
-            taken = share * first_share(*gains)
-            yield taken, share - taken
-            share = taken
+            shares.append(shares[-1] * first_share(*gains))
+        return shares
+
+
+def _other(shares: list[float], depth: int) -> float:
+    """The share of the branch that the path does not take."""
+    return shares[depth] - shares[depth + 1] if depth + 1 < len(shares) else 0.0

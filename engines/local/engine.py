@@ -8,7 +8,9 @@ from engines.engine import SLICE_WORK, Engine, Link
 from engines.local.search import Local, run_local
 from engines.problem import Cube, Problem
 
-STEPS_PER_WORK = 300
+STEPS_PER_WORK = 500
+# Steps slow down once a formula outgrows the processor's caches.
+CACHED_SIZE, MOST_SLOWDOWN = 200_000, 8
 START_SLICES = 8
 
 
@@ -16,8 +18,9 @@ class LocalEngine(Engine):
     def __init__(self, problem: Problem, link: Link, seed: int) -> None:
         super().__init__(problem, link, seed)
         self._local = Local(problem, seed)
+        self._steps_per_work = STEPS_PER_WORK // min(MOST_SLOWDOWN, 1 + problem.size // CACHED_SIZE)
         # Each solution costs the coordinator a pass over the formula, so large ones report less.
-        self._local.step_limit = STEPS_PER_WORK * max(SLICE_WORK, problem.size // 20)
+        self._local.step_limit = self._steps_per_work * max(SLICE_WORK, problem.size // 20)
         self._run_local = link.native(run_local)
 
     def start(self, cube: Cube) -> None:
@@ -38,4 +41,4 @@ class LocalEngine(Engine):
         local.best = self.link.best
         if self._run_local(local) > self.link.best:
             self.link.found(np.asarray(local.best_value).astype(bool), local.best)
-        return self.link.poll(local.walk.steps // STEPS_PER_WORK)
+        return self.link.poll(local.walk.steps // self._steps_per_work)

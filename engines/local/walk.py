@@ -118,6 +118,7 @@ def _count_literal(walk: Walk, clause: int, variable: int, change: int) -> None:
     fewest = min(before, before + change)
     if fewest <= 1:
         _credit(walk, clause, -walk.pull[clause])
+        walk.steps += 4
     walk.true_count[clause] = before + change
     walk.true_variables[clause] ^= variable
     if fewest <= 1:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 
 from engines.encodings import ENCODINGS, encode
-from engines.engine import SLICE_WORK, Branch, Declined, Engine, Link
+from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Declined, Engine, Link
 from engines.maxsat.footprint import check_natural_fits, check_search_fits
 from engines.maxsat.residual import HARD
 from engines.maxsat.search import run_search
@@ -160,20 +161,40 @@ class MaxsatEngine(Engine):
 
     def give(self) -> Branch | None:
         tree, depth = self._search.tree, self._shallowest_open()
-        if depth is None or self._encoded.untied is not None:
-            return None
-        literals = np.array(tree.literals[: depth + 1])
-        literals[depth] ^= 1
-        own = literals < 2 * self.problem.variables
-        # Only a forced literal may stay behind: nothing that beats the incumbent breaks it.
-        if (np.asarray(tree.kinds)[: depth + 1][~own] != FORCED).any():
+        cube = None if depth is None else self._cube_to(depth + 1, complement=1)
+        if depth is None or cube is None:
             return None
         share = next(self._open_shares())
         tree.kinds[depth] = GIVEN
         self._reload_below = 0  # Starting again would search the gift too.
         tree.barrier = max(tree.barrier, depth + 1)
-        cube = self._cube + tuple(literals[own].tolist())
         return Branch(cube, self._score_bound(tree.floors[depth]), share)
+
+    def frontier(self) -> list[Branch] | None:
+        tree = self._search.tree
+        if tree.depth == 0 or self._encoding != "natural":
+            return None
+        is_open = np.asarray(tree.kinds)[: tree.depth] == OPEN
+        depths = np.flatnonzero(is_open)[:FRONTIER_BRANCHES].tolist()
+        last = depths[-1] if len(depths) == FRONTIER_BRANCHES else tree.depth - 1
+        steps = [*((depth, 1) for depth in depths), (last, 0)]
+        shares = chain(self._open_shares(), repeat(0.0))
+        return [
+            Branch(self._cube_to(depth + 1, complement) or (), self.bound(), share)
+            for (depth, complement), share in zip(steps, shares, strict=False)
+        ]
+
+    def _cube_to(self, depth: int, complement: int) -> Cube | None:
+        """The path down to this depth, unless that takes an encoding's variables."""
+        tree = self._search.tree
+        literals = np.array(tree.literals[:depth])
+        literals[-1] ^= complement
+        own = literals < 2 * self.problem.variables
+        # Only a forced literal may stay behind: nothing that beats the incumbent breaks it.
+        needs_others = (np.asarray(tree.kinds)[:depth][~own] != FORCED).any()
+        if needs_others or self._encoded.untied is not None:
+            return None
+        return self._cube + tuple(literals[own].tolist())
 
 
 def _reload_limits(formula: Problem) -> list[int]:

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engines.presolve.components import split_components
+from engines.presolve.components import NO_PART, split_as, split_components
 from engines.presolve.duplicates import merge_duplicates
-from engines.presolve.fixing import fix_variables
+from engines.presolve.fixing import apply_values, fix_variables
 from engines.problem import Assignment, Problem
+from engines.propagation import FALSE, FREE, TRUE
 
 Native = Callable[[Any], Any]
 """Turns an entry kernel into what runs it."""
@@ -47,3 +48,22 @@ def presolve(problem: Problem, native: Native) -> Presolved:
         return Presolved(feasible=False)
     parts, part_variables, solved_score = components
     return Presolved(True, fixed_score + merged_score + solved_score, fixed, parts, part_variables)
+
+
+def presolve_as(
+    problem: Problem, fixed: Assignment, part_variables: Sequence[NDArray[np.int64]]
+) -> Presolved:
+    """Repeat an earlier presolve, perhaps another release's: all outside its parts is fixed.
+
+    Nothing more may be fixed, as the cubes that were closed since could hold the only optimum left.
+    """
+    label = np.full(problem.variables, NO_PART, np.int32)
+    for index, variables in enumerate(part_variables):
+        if (label[variables] != NO_PART).any() or (np.diff(variables) <= 0).any():
+            raise ValueError("its parts overlap or are out of order")
+        label[variables] = index
+    value = np.where(label == NO_PART, np.where(fixed, TRUE, FALSE), FREE).astype(np.int8)
+    rest, fixed_score = apply_values(problem, np.column_stack([value, -value]).ravel())
+    rest, merged_score = merge_duplicates(rest)
+    parts = split_as(rest, label, len(part_variables))
+    return Presolved(True, fixed_score + merged_score, fixed, parts, part_variables)

@@ -15,6 +15,7 @@ from engines.problem import NO_SCORE, Assignment, Clauses, Problem
 # Racing a part costs milliseconds. Among this many, the tiny ones are solved by trying everything.
 MANY_PARTS = 64
 TINY_VARIABLES = 10
+NO_PART = -1
 
 
 class Forest(State):
@@ -120,9 +121,22 @@ def _find(problem: Problem, native: Callable[[Any], Any]) -> Components:
     is_used[clauses.literals >> 1] = True
     is_root = is_used & (root == np.arange(problem.variables))
     count, label = int(is_root.sum()), np.cumsum(is_root, dtype=np.int32)[root] - 1
+    return _gather(problem, clauses, np.where(is_used, label, NO_PART), count)
 
+
+def split_as(problem: Problem, label: NDArray[np.int32], count: int) -> list[Problem]:
+    """The parts that these labels of the variables make."""
+    clauses = problem.soft + problem.hard
+    labels = label[clauses.literals >> 1]
+    if (labels != np.repeat(labels[clauses.starts[:-1]], clauses.lengths())).any():
+        raise ValueError("a clause spans two parts")
+    components = _gather(problem, clauses, label, count)
+    return [_extract(components, index) for index in range(count)]
+
+
+def _gather(problem: Problem, clauses: Clauses, label: NDArray[np.int32], count: int) -> Components:
     components = Components()
-    used = np.flatnonzero(is_used).astype(np.int32)
+    used = np.flatnonzero(label != NO_PART).astype(np.int32)
     components.variables = group(label[used], used, count)
     numbers = np.arange(len(clauses), dtype=np.int32)
     components.members = group(label[clauses.literals[clauses.starts[:-1]] >> 1], numbers, count)

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engines.kernels.rows import Rows, row
 from engines.kernels.state import Int8s, Int32s, State, int8s, int32s, kernel
@@ -77,7 +78,12 @@ def fix_variables(
     fixing = Fixing(problem)
     if not native(run_fixing)(fixing):
         return None
-    value = np.asarray(fixing.trail.value)
+    rest, earned = apply_values(problem, np.asarray(fixing.trail.value))
+    return rest, fixing.trail.assignment(), earned
+
+
+def apply_values(problem: Problem, value: NDArray[np.int8]) -> tuple[Problem, int]:
+    """The problem left by these values of the literals, and the score that they earn."""
 
     def reduced(clauses: Clauses) -> tuple[Clauses, Any, Any]:
         values = value[clauses.literals]
@@ -86,8 +92,10 @@ def fix_variables(
         still_open = ~satisfied & (shortened.lengths() > 0)
         return shortened.select(still_open), satisfied, still_open
 
+    hard, satisfied, still_open = reduced(problem.hard)
+    if not (satisfied | still_open).all():
+        raise ValueError("the fixed values break a hard clause")
     soft, satisfied, still_open = reduced(problem.soft)
     earned = problem.weights[~still_open & (satisfied == problem.maxsat)]
-    hard, weights = reduced(problem.hard)[0], problem.weights[still_open]
-    rest = Problem(problem.variables, hard, soft, weights, problem.maxsat)
-    return rest, fixing.trail.assignment(), int(earned.sum())
+    rest = Problem(problem.variables, hard, soft, problem.weights[still_open], problem.maxsat)
+    return rest, int(earned.sum())

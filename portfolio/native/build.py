@@ -25,8 +25,8 @@ def main(module: str, function: str) -> None:
         from engines.kernels.compiler import compile_object
 
         output, code = compile_object(getattr(importlib.import_module(module), function)), 0
-    except Exception:
-        output, code = traceback.format_exc().encode(), FAILED
+    except Exception as error:
+        output, code = f"{error!r:.200}\n{traceback.format_exc()}".encode(), FAILED
     to_parent.write(output)
     to_parent.flush()
     os._exit(code)

@@ -5,16 +5,18 @@ Kernels run without the GIL, so the coordinator stays free to answer whatever th
 
 from __future__ import annotations
 
+import atexit
 import importlib
 import threading
 from collections.abc import Callable, Sequence
 from queue import Empty, SimpleQueue
 
 from portfolio.errors import describe
-from portfolio.messages import Failed, Load, News, Order, Stop
+from portfolio.messages import End, Failed, Load, News, Order
 
 # Long enough to end a compiler. A worker that is in a long call ends by itself afterwards.
 JOIN_SECONDS = 0.15
+EXIT_SECONDS = 30
 
 
 def import_ahead() -> None:
@@ -43,9 +45,12 @@ class WorkerThread:
         self._thread.start()
 
     def stop(self) -> None:
-        self.orders.put(Stop())
+        self.orders.put(End())
         if self._thread.is_alive():
             self._thread.join(JOIN_SECONDS)
+        if self._thread.is_alive():
+            # A solver library may crash if the interpreter is torn down in the middle of a call.
+            atexit.register(self._thread.join, EXIT_SECONDS)
 
 
 class InlineTransport:

@@ -6,16 +6,20 @@ tests and sleeps, for longer the longer things have been quiet.
 
 from __future__ import annotations
 
+import hashlib
+import math
 import os
 import pickle
+import struct
 import time
-from array import array
+from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from portfolio.errors import describe
+from portfolio.errors import MixedVersions, describe
 from portfolio.messages import Failed, Interrupted, Load, News, Order
 from portfolio.transports.inline import InlineTransport, WorkerThread, import_ahead
 
@@ -28,6 +32,17 @@ SHORTEST_SLEEP = 1e-4
 LONGEST_SLEEP = {"coordinator": 0.002, "worker": 0.005}
 # MPI 3 counts bytes in a signed 32-bit integer.
 BROADCAST_BYTES = 1 << 30
+# The size of the pickled problem, and the digest of rank 0's program. Every release keeps this.
+HEADER = struct.Struct("<q32s")
+OTHER_VERSION = "other version"
+# At the end, how long rank 0 waits without word from any rank that has yet to leave.
+GRACE_SECONDS = 5.0
+# The same where some rank has never spoken: it may still be importing from a busy file system.
+START_SECONDS = 30.0
+
+
+def sleep_seconds(role: str, quiet_seconds: float) -> float:
+    return min(LONGEST_SLEEP[role], SHORTEST_SLEEP + quiet_seconds / 8)
 
 
 class _Finish(NamedTuple):
@@ -44,36 +59,45 @@ class _Post:
     """Sending and receiving without blocking."""
 
     def __init__(self, comm: MPI.Comm) -> None:
+        from mpi4py import MPI
+
         self.comm = comm
+        self._status = MPI.Status()
+        self._arriving: dict[int, deque[MPI.Request]] = {}
         self.requests: list[MPI.Request] = []
-        self._longest_sleep = LONGEST_SLEEP["worker" if comm.rank else "coordinator"]
+        self._role = "worker" if comm.rank else "coordinator"
         self._last_traffic = time.monotonic()
 
     def send(self, rank: int, message: object) -> None:
-        self.requests.append(self.comm.isend((self.comm.rank, message), rank))
+        self.requests.append(self.comm.isend(message, rank))
         self._last_traffic = time.monotonic()
 
     def receive(self) -> tuple[int, Any] | None:
+        """A long message needs its sender's help to arrive, and the sender may be frozen."""
         self._test()
         # A probe that finds nothing may be the call that brings a message in.
-        arrived = self.comm.improbe() or self.comm.improbe()
-        if not arrived:
-            return None
-        self._last_traffic = time.monotonic()
-        sender, message = arrived.recv()
-        return sender, message
+        probe, status = self.comm.improbe, self._status
+        if matched := probe(status=status) or probe(status=status):
+            self._arriving.setdefault(status.source, deque()).append(matched.irecv())
+        for sender, requests in self._arriving.items():
+            has_arrived, message = requests[0].test()
+            if has_arrived:
+                requests.popleft()
+                if not requests:
+                    del self._arriving[sender]
+                self._last_traffic = time.monotonic()
+                return sender, message
+        return None
 
     def pause(self) -> float:
-        return min(
-            self._longest_sleep, SHORTEST_SLEEP + (time.monotonic() - self._last_traffic) / 8
-        )
+        return sleep_seconds(self._role, time.monotonic() - self._last_traffic)
 
     def _test(self) -> None:
         self.requests = [request for request in self.requests if not request.Test()]
 
-    def flush(self) -> None:
+    def flush(self, deadline: float = math.inf) -> None:
         self._test()
-        while self.requests:
+        while self.requests and time.monotonic() < deadline:
             time.sleep(self.pause())
             self._test()
 
@@ -92,6 +116,14 @@ def private_copy(comm: MPI.Comm) -> MPI.Comm:
     return copy
 
 
+def _digest() -> bytes:
+    """Names the program more exactly than its version number, which many commits share."""
+    root, digest = Path(__file__).parents[2], hashlib.sha256()
+    for source in sorted([*root.glob("engines/**/*.py"), *root.glob("portfolio/**/*.py")]):
+        digest.update(source.read_bytes())
+    return digest.digest()
+
+
 def _ranks_on_machine(comm: MPI.Comm) -> int:
     for variable in ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE"):
         if os.environ.get(variable, "").isdigit():
@@ -106,6 +138,9 @@ class MpiTransport(InlineTransport):
         super().__init__(_ranks_on_machine(comm))
         self.verdict: object = None
         """What `serve` returns on the other ranks."""
+        self.silent_ranks: set[int] = set()
+        """After `close`: those that never answered. MPI cannot be finalised while there are any."""
+        self._heard: set[int] = set()
         self._post = _Post(comm)
         self._broadcast: list[memoryview] = []
 
@@ -120,7 +155,7 @@ class MpiTransport(InlineTransport):
         self._start_broadcast(pickle.dumps(problem, pickle.HIGHEST_PROTOCOL))
 
     def _start_broadcast(self, pickled: bytes) -> None:
-        self._broadcast = [memoryview(array("q", [len(pickled)])), memoryview(pickled)]
+        self._broadcast = [memoryview(HEADER.pack(len(pickled), _digest())), memoryview(pickled)]
         for buffer in self._broadcast:
             self._post.broadcast(buffer)
 
@@ -135,31 +170,47 @@ class MpiTransport(InlineTransport):
         received = super().receive(0) or self._post.receive()
         while received is None and time.monotonic() < deadline:
             received = super().receive(self._post.pause()) or self._post.receive()
+        if received is None:
+            return None
+        self._heard.add(received[0])
+        if isinstance(received[1], str):
+            raise MixedVersions(
+                f"ranks 0 and {received[0]} run different versions of minsat-portfolio: "
+                "install the same one on every node"
+            )
         return received
 
     def close(self) -> None:
         if not self._broadcast:
             self._start_broadcast(b"")
-        staying = self._post.comm.size - 1
-        for rank in range(1, staying + 1):
+        self.silent_ranks = set(range(1, self._post.comm.size))
+        for rank in self.silent_ranks:
             self._post.send(rank, _Finish(self.verdict))
         super().close()
-        while staying > 0:
-            if received := self._post.receive():
-                staying -= isinstance(received[1], _Goodbye)
-            else:
+        deadline = time.monotonic() + (GRACE_SECONDS if self._has_heard_all() else START_SECONDS)
+        while self.silent_ranks and time.monotonic() < deadline:
+            received = self._post.receive()
+            if received is None:
                 time.sleep(self._post.pause())
-        self._post.flush()
+            elif isinstance(received[1], _Goodbye):
+                self.silent_ranks.remove(received[0])
+                deadline = max(deadline, time.monotonic() + GRACE_SECONDS)
+        self._post.flush(deadline)
+
+    def _has_heard_all(self) -> bool:
+        return len(self._heard - {0}) == self._post.comm.size - 1
 
 
 def serve(comm: MPI.Comm, interrupted: Callable[[], bool] = lambda: False) -> object:
     """Be a worker of rank 0 until it finishes; returns its verdict."""
     post = _Post(comm)
-    outbox: SimpleQueue[News] = SimpleQueue()
+    outbox: SimpleQueue[News | str] = SimpleQueue()
     worker = WorkerThread(comm.rank, outbox.put, _ranks_on_machine(comm))
-    pickled = _receive_broadcast(post)
+    pickled, is_same_version = _receive_broadcast(post)
     try:
-        if pickled:
+        if not is_same_version:
+            outbox.put(OTHER_VERSION)
+        elif pickled:
             worker.start(pickle.loads(pickled))
     except Exception as error:
         outbox.put(Failed(describe(error)))
@@ -180,13 +231,16 @@ def serve(comm: MPI.Comm, interrupted: Callable[[], bool] = lambda: False) -> ob
             post.send(0, outbox.get(timeout=post.pause()))
 
 
-def _receive_broadcast(post: _Post) -> bytearray:
-    size = array("q", [0])
-    post.broadcast(memoryview(size))
+def _receive_broadcast(post: _Post) -> tuple[bytearray, bool]:
+    """The pickled problem, and whether rank 0 runs the same program as this rank."""
+    header = bytearray(HEADER.size)
+    post.broadcast(memoryview(header))
     with suppress(Exception):  # The worker's thread meets the same error, and reports it.
         import_ahead()
+    own_digest = _digest()
     post.flush()
-    pickled = bytearray(size[0])
+    size, digest = HEADER.unpack(header)
+    pickled = bytearray(size)
     post.broadcast(memoryview(pickled))
     post.flush()
-    return pickled
+    return pickled, digest == own_digest

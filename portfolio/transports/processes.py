@@ -6,13 +6,17 @@ import gc
 import os
 import pickle
 import threading
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from queue import SimpleQueue
 
 from portfolio.children import RARE_COLLECTION, end_child, parent_streams, start_child
-from portfolio.messages import Failed, Load, News, Order
+from portfolio.messages import Load, Lost, News, Order, TurnOver
 from portfolio.transports.inline import InlineTransport, WorkerThread, import_ahead
+
+# A worker that dies this often in a row without finishing a turn is not replaced again.
+MOST_IDLE_DEATHS = 5
 
 
 class _Child:
@@ -36,7 +40,7 @@ class _Child:
         with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as pipe:
             while True:
                 news.put((rank, pickle.load(pipe)))
-        news.put((rank, Failed(f"its process ended with code {self.process.wait()}")))
+        news.put((rank, Lost(f"its process ended with code {self.process.wait()}")))
 
 
 class ProcessTransport(InlineTransport):
@@ -45,6 +49,8 @@ class ProcessTransport(InlineTransport):
     def __init__(self, workers: int) -> None:
         super().__init__(neighbours=workers)
         self._children: dict[int, _Child] = {}
+        self._pickled_problem = b""
+        self._idle_deaths: Counter[int] = Counter()
         try:
             for rank in range(1, workers):
                 self._children[rank] = _Child(rank, workers, self.news)
@@ -59,15 +65,33 @@ class ProcessTransport(InlineTransport):
     def load(self, problem: Load) -> None:
         super().load(problem)
         if self._children:
-            pickled = pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)
+            self._pickled_problem = pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)
             for child in self._children.values():
-                child.orders.put(pickled)
+                child.orders.put(self._pickled_problem)
 
     def send(self, worker: int, order: Order) -> None:
         if worker == 0:
             super().send(worker, order)
         else:
             self._children[worker].orders.put(pickle.dumps(order))
+
+    def receive(self, timeout: float) -> tuple[int, News] | None:
+        received = super().receive(timeout)
+        match received:
+            case rank, TurnOver():
+                self._idle_deaths[rank] = 0
+            case rank, Lost():
+                self._replace(rank)
+        return received
+
+    def _replace(self, rank: int) -> None:
+        """Only now, with the coordinator about to hear of the loss, can no stale order reach it."""
+        self._children[rank].orders.put(None)
+        self._idle_deaths[rank] += 1
+        if self._idle_deaths[rank] <= MOST_IDLE_DEATHS:
+            with suppress(OSError):
+                self._children[rank] = _Child(rank, len(self.workers), self.news)
+                self._children[rank].orders.put(self._pickled_problem)
 
     def close(self) -> None:
         for child in self._children.values():

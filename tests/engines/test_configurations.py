@@ -2,7 +2,9 @@ import sys
 
 import pytest
 
+from engines.clique.packing.graph import sparing_literals
 from engines.configurations import CONFIGURATIONS
+from engines.engine import Declined
 from tests.support import contract
 from tests.support.command import run
 from tests.support.problems import random_problem
@@ -10,6 +12,9 @@ from tests.support.problems import random_problem
 EXACT = [name for name, configuration in CONFIGURATIONS.items() if configuration.proves]
 RELEASED = """
     local clique clique-greedy clique-rounds clique-no-plr clique-greedy-no-plr clique-rounds-no-plr
+    clique-packing
+    maxsat-natural maxsat-light maxsat-minimaxsat maxsat-e1 maxsat-e2 maxsat-e3
+    core core-natural core-e1 core-e2 core-e3 ilp resolution resolution-clauses
 """
 
 
@@ -21,7 +26,15 @@ def test_released_names_stay():
 @pytest.mark.parametrize("name", EXACT)
 def test_every_configuration_equals_brute_force(name, maxsat):
     for seed in range(1000, 1100):
-        problem = random_problem(seed, maxsat, most_variables=10)
+        problem = random_problem(
+            seed, maxsat, most_variables=7 if name.endswith(("e2", "e3")) else 10
+        )
+        if name == "clique-packing" and sparing_literals(problem) is None:
+            continue
+        if name == "ilp" and problem.total_weight > 2**53:
+            with pytest.raises(Declined, match="floating point"):
+                contract.check_root(CONFIGURATIONS[name].build, problem, seed)
+            continue
         for check in (contract.check_root, contract.check_cubes, contract.check_pauses_and_gifts):
             check(CONFIGURATIONS[name].build, problem, seed)
 

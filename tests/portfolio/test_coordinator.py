@@ -1,7 +1,9 @@
 """The real coordinator, with model workers whose messages arrive at random moments."""
 
+import functools
+import math
 import random
-from collections import deque
+from collections import Counter, deque
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from engines.engine import Branch
 from engines.problem import NO_SCORE
 from portfolio.coordinator import Coordinator
 from portfolio.errors import InternalFailure, NoConfiguration
-from portfolio.messages import Best, Dropped, Found, Give, Ready, Report, Turn, TurnOver
+from portfolio.messages import Best, Dropped, Found, Give, Lost, Ready, Report, Turn, TurnOver
 from tests.support.problems import BruteForce, min_ksat, random_problem
 
 
@@ -20,8 +22,9 @@ class ModelWorker:
 
     def __init__(self, parts, brutes, chance):
         self.parts, self.brutes, self.chance = parts, brutes, chance
-        self.orders, self.news = deque(), deque([Ready()])
-        self.best, self.jobs, self.turn = {}, {}, None
+        self.orders, self.news = deque(), [Ready()]
+        self.best, self.jobs, self.turn, self.reports = {}, {}, None, Counter()
+        self.frozen_until = 0
 
     def step(self):
         if self.orders:
@@ -40,14 +43,18 @@ class ModelWorker:
         elif isinstance(order, Give):
             turn, cubes = self.jobs[order.job]
             assert CONFIGURATIONS[turn.configuration].gives
-            gift = Branch(cubes.pop(0), turn.bound, 0.3) if len(cubes) > 1 else None
-            self.report(turn, gift)
+            self.report(turn, Branch(cubes.pop(0), turn.bound, 0.3) if len(cubes) > 1 else None)
 
     def report(self, turn, gift=None):
         brute, cubes = self.brutes[turn.part], self.jobs[turn.job][1]
-        slack = self.chance.randint(1, 3)
-        bound = max([self.best[turn.part], *(brute.optimum(cube) + slack for cube in cubes)])
-        self.news.append(Report(turn.racer, turn.job, bound, min(1, len(cubes) / 5), gift))
+        left = [Branch(c, brute.optimum(c) + self.chance.randint(1, 3), 0.2) for c in cubes]
+        bound = max([self.best[turn.part], *(branch.bound for branch in left)])
+        tells = left and CONFIGURATIONS[turn.configuration].gives and self.chance.random() < 0.5
+        names = turn.racer, turn.job, self.reports[turn.job], self.best[turn.part]
+        self.news.append(
+            Report(*names, bound, min(1, len(cubes) / 5), gift, left if tells else None)
+        )
+        self.reports[turn.job] += 1
 
     def search(self, turn):
         cubes = self.jobs[turn.job][1]
@@ -55,7 +62,7 @@ class ModelWorker:
             cubes += self.expand(turn, cubes.pop())
         if not cubes or self.chance.random() < 0.2:
             self.report(turn)
-            self.news.append(TurnOver(turn.budget, 1))
+            self.news.append(TurnOver(turn.number, turn.budget, 1))
             self.turn = None
 
     def expand(self, turn, cube):
@@ -78,34 +85,76 @@ def check_covers(coordinator, brutes):
     for race, brute in zip(coordinator.races, brutes, strict=True):
         optimum = brute.optimum()
         assert race.score <= optimum <= race.bound()
-        for racer in race.racers if race.score < optimum else []:
-            holders = [job for job in racer.jobs.values() if brute.optimum(job.cube) == optimum]
-            assert any(job.bound >= optimum for job in holders)
+        if race.score < optimum:
+            jobs = [[(j.cube, j.bound, 0) for j in racer.jobs.values()] for racer in race.racers]
+            for cubes in [*jobs, *(cover.cubes for cover in race.save().covers)]:
+                assert any(min(brute.optimum(c), bound) >= optimum for c, bound, _ in cubes)
 
 
-@pytest.mark.parametrize("worker_count", [1, 2, 5, 40])
-def test_covers_keep_their_invariant_and_the_answer_equals_brute_force(worker_count):
+def play(parts, brutes, chance, worker_count, faults, saved=(), steps=10**6):
+    """With `faults`, workers die or freeze, and news comes twice and out of order."""
+    exact = [name for name in CONFIGURATIONS if name != "local"]
+    names = chance.choice([None, [chance.choice(exact)], ["local", *chance.sample(exact, 2)]])
+    coordinator = Coordinator(parts, range(worker_count), names, saved)
+    workers = [ModelWorker(parts, brutes, chance) for _ in range(worker_count)]
+    for step in range(steps):
+        now, orders = step / 100, []
+        active = [rank for rank, w in enumerate(workers) if w.news or w.orders or w.turn]
+        if coordinator.proved:
+            break
+        assert active, "every worker is waiting"
+        worker = workers[rank := chance.choice(active)]
+        if worker.frozen_until > now:
+            orders = coordinator.tick(now)
+        elif faults and chance.random() < 0.01:
+            workers[rank] = ModelWorker(parts, brutes, chance)
+            orders = coordinator.handle(rank, Lost("killed"), now)
+        elif faults and rank > 0 and chance.random() < 0.01:
+            worker.frozen_until = now + chance.choice([5, math.inf])
+        elif worker.news and chance.random() < 0.6:
+            index = chance.randrange(len(worker.news)) if faults else 0
+            repeats = faults and chance.random() < 0.2
+            news = worker.news[index] if repeats else worker.news.pop(index)
+            orders = coordinator.handle(rank, news, now)
+            check_covers(coordinator, brutes)
+        else:
+            worker.step()
+        for addressee, order in orders:
+            workers[addressee].orders.append(order)
+    return coordinator
+
+
+def setting(seed):
+    parts = [random_problem(seed + 100 * n, most_variables=7) for n in range(1 + seed % 3)]
+    brutes = [BruteForce(part) for part in parts]
+    for brute in brutes:
+        brute.optimum = functools.cache(brute.optimum)
+    return parts, brutes, random.Random(seed)
+
+
+def check_answer(coordinator, brutes):
+    optima = [brute.optimum() for brute in brutes]
+    assert coordinator.proved
+    assert coordinator.infeasible == (NO_SCORE in optima)
+    assert coordinator.infeasible or [race.score for race in coordinator.races] == optima
+
+
+@pytest.mark.parametrize("faults", [False, True])
+@pytest.mark.parametrize("worker_count", [1, 2, 5, 30])
+def test_covers_keep_their_invariant_and_the_answer_equals_brute_force(worker_count, faults):
     for seed in range(60):
-        chance = random.Random(seed)
-        parts = [random_problem(seed + 100 * n, most_variables=7) for n in range(1 + seed % 3)]
-        brutes = [BruteForce(part) for part in parts]
-        exact = [name for name in CONFIGURATIONS if name != "local"]
-        names = chance.choice([None, [chance.choice(exact)], ["local", *chance.sample(exact, 2)]])
-        coordinator = Coordinator(parts, range(worker_count), names)
-        workers = [ModelWorker(parts, brutes, chance) for _ in range(worker_count)]
-        while not coordinator.proved:
-            active = [rank for rank, w in enumerate(workers) if w.news or w.orders or w.turn]
-            assert active, "every worker is waiting"
-            rank = chance.choice(active)
-            if workers[rank].news and chance.random() < 0.6:
-                for addressee, order in coordinator.handle(rank, workers[rank].news.popleft(), 0):
-                    workers[addressee].orders.append(order)
-                check_covers(coordinator, brutes)
-            else:
-                workers[rank].step()
-        optima = [brute.optimum() for brute in brutes]
-        assert coordinator.infeasible == (NO_SCORE in optima)
-        assert coordinator.infeasible or [race.score for race in coordinator.races] == optima
+        parts, brutes, chance = setting(seed)
+        check_answer(play(parts, brutes, chance, worker_count, faults), brutes)
+
+
+def test_a_race_that_is_saved_and_resumed_with_other_racers_equals_brute_force():
+    for seed in range(100):
+        parts, brutes, chance = setting(seed)
+        saved = ()
+        for steps in (20, 40, 60, 10**6):
+            coordinator = play(parts, brutes, chance, chance.randint(1, 4), seed % 2, saved, steps)
+            saved = [race.save() for race in coordinator.races]
+        check_answer(coordinator, brutes)
 
 
 def two_turns(names):
@@ -118,7 +167,7 @@ def two_turns(names):
 
 def test_a_solution_that_beats_a_proved_bound_is_a_failure():
     problem, coordinator, (first, second) = two_turns(["clique", "clique-greedy"])
-    coordinator.handle(0, Report(first.racer, first.job, 0, 0.5), 0)
+    coordinator.handle(0, Report(first.racer, first.job, 0, NO_SCORE, 0, 0.5), 0)
     assignment = np.zeros(8, bool)
     with pytest.raises(InternalFailure, match="proved bound"):
         coordinator.handle(1, Found.of(second.racer, problem.score(assignment), assignment), 0)
@@ -135,7 +184,7 @@ def test_a_better_score_goes_to_every_worker_at_once():
 def test_the_race_goes_on_without_a_dropped_racer_until_none_is_left(failed, error):
     _, coordinator, (first, second) = two_turns(["clique", "clique-greedy"])
     coordinator.handle(0, Dropped(first.racer, "a reason", failed), 0)
-    assert coordinator.handle(0, TurnOver(0, 0), 0) == [(1, Give(second.job))]
+    assert coordinator.handle(0, TurnOver(first.number, 0, 0), 0) == [(1, Give(second.job))]
     assert "a reason" in coordinator.notes[0]
     with pytest.raises(error, match="a reason"):
         coordinator.handle(1, Dropped(second.racer, "a reason", failed), 0)

@@ -51,7 +51,12 @@ def check_pauses_and_gifts(make_engine, problem, seed):
                 assert brute.optimum(branch.cube) <= max(branch.bound, link.best)
                 assert 0 <= branch.share <= 1
                 given.append(branch.cube)
+                rest = (*branch.cube[:-1], branch.cube[-1] ^ 1)
+                assert brute.optimum(cube) <= max(link.best, *map(brute.optimum, [rest, *given]))
             elsewhere = max(map(brute.optimum, given), default=NO_SCORE)
+            if (frontier := engine.frontier()) is not None:
+                left = (min(brute.optimum(branch.cube), branch.bound) for branch in frontier)
+                assert brute.optimum(cube) <= max(link.best, elsewhere, *left)
             assert brute.optimum(cube) <= max(engine.bound(), link.best, elsewhere)
             assert 0 <= engine.open_share() <= 1
         cubes += given

@@ -1,0 +1,1 @@
+"""The clique engine for cliques and auctions, where MinSAT is a maximum-weight independent set."""

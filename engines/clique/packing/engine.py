@@ -1,0 +1,125 @@
+"""The packing search's side of the engine contract."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from engines.clique.packing.graph import packing_graph
+from engines.clique.packing.search import (
+    CLOSED,
+    FOUND,
+    Packing,
+    candidates_at,
+    has_branch_left,
+    run_packing,
+)
+from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Engine, Link
+from engines.problem import Cube, Problem
+
+STEPS_PER_WORK = 500
+
+
+class PackingEngine(Engine):
+    def __init__(
+        self, problem: Problem, link: Link, seed: int, *, slice_work: int = SLICE_WORK
+    ) -> None:
+        super().__init__(problem, link, seed)
+        self._graph = packing_graph(problem)
+        self._packing = Packing(self._graph)
+        self._packing.step_limit = slice_work * STEPS_PER_WORK
+        self._run_packing = link.native(run_packing)
+        self._cube: Cube = ()
+        self._is_contradictory = False
+
+    def start(self, cube: Cube) -> None:
+        packing, taking = self._packing, self._graph.taking
+        self._cube, packing.depth = cube, 0
+        taken, spared = np.isin(taking, cube), np.isin(taking ^ 1, cube)
+        rows = np.asarray(packing.matrix).reshape(len(taking), -1)
+        conflicts = np.bitwise_or.reduce(rows[taken], axis=0).view(np.uint8)
+        spared |= np.unpackbits(conflicts, count=len(taking), bitorder="little").view(bool)
+        self._is_contradictory = bool((taken & spared).any())
+        free = np.packbits(~taken & ~spared, bitorder="little")
+        np.asarray(candidates_at(packing, 0)).view(np.uint8)[: len(free)] = free
+        packing.taken_weight[0] = int(self._graph.weights[taken].sum())
+
+    def run(self) -> bool:
+        packing = self._packing
+        while not self._is_contradictory:
+            packing.best = self.link.best
+            status = self._run_packing(packing)
+            if status == FOUND:
+                self._report()
+            carry_on = self.link.poll(1 + packing.steps // STEPS_PER_WORK)
+            if status == CLOSED or not carry_on:
+                return status == CLOSED
+        return True
+
+    def _report(self) -> None:
+        packing, taking = self._packing, self._graph.taking
+        is_taken = np.isin(taking, self._cube)
+        is_taken[np.asarray(packing.branch)[np.asarray(packing.next[: packing.depth])]] = True
+        assignment = np.zeros(len(taking), bool)
+        assignment[taking >> 1] = is_taken != (taking & 1)
+        self.link.found(assignment, packing.taken_weight[packing.depth])
+
+    @property
+    def nodes(self) -> int:
+        return self._packing.nodes
+
+    def bound(self) -> int:
+        packing = self._packing
+        if packing.depth == 0:
+            return self.problem.total_weight
+        return self._bound_at(next(iter(self._open_depths()), packing.depth - 1))
+
+    def open_share(self) -> float:
+        shares = self._shares()
+        return min(1.0, shares[-1][0] + sum(shares[depth + 1][1] for depth in self._open_depths()))
+
+    def give(self) -> Branch | None:
+        for depth in self._open_depths():
+            self._packing.given[depth] = True
+            return self._branch(depth, 1, self._shares()[depth + 1][1])
+        return None
+
+    def frontier(self) -> list[Branch] | None:
+        if self._packing.depth == 0:
+            return None
+        shares, depths = self._shares(), self._open_depths()[:FRONTIER_BRANCHES]
+        last = depths[-1] if len(depths) == FRONTIER_BRANCHES else self._packing.depth - 1
+        others = (self._branch(depth, 1, shares[depth + 1][1]) for depth in depths)
+        return [*others, self._branch(last, 0, shares[last + 1][0])]
+
+    def _open_depths(self) -> list[int]:
+        packing = self._packing
+        packing.best = self.link.best
+        return [depth for depth in range(packing.depth) if has_branch_left(packing, depth)]
+
+    def _bound_at(self, depth: int) -> int:
+        """For the branch being searched at this depth, and those still to come there."""
+        packing = self._packing
+        return min(packing.branch_bound[place] for place in packing.next[: depth + 1])
+
+    def _branch(self, depth: int, complement: int, share: float) -> Branch:
+        """The branch being searched at this depth or, with `complement`, all still to come."""
+        packing, branch, cube = self._packing, np.asarray(self._packing.branch), list(self._cube)
+        for level in range(depth + 1):
+            tried = self._graph.taking[branch[packing.next[level] : packing.end[level]]]
+            cube += [*(tried[1:] ^ 1).tolist(), int(tried[0])]
+        cube[-1] ^= complement
+        return Branch(tuple(cube), self._bound_at(depth), share)
+
+    def _shares(self) -> list[tuple[float, float]]:
+        """From the root down: the share of the path's node, and of its siblings still to come.
+
+        A node's later branches have fewer candidates; their work is taken to fall evenly to zero.
+        """
+        packing, shares = self._packing, [(1.0, 0.0)]
+        for depth in range(packing.depth):
+            count, to_come = (
+                ends[depth] - packing.first[depth] for ends in (packing.end, packing.next)
+            )
+            unit = shares[-1][0] / (count * (count + 1))
+            shares.append((2 * (to_come + 1) * unit, to_come * (to_come + 1) * unit))
+        return shares

@@ -1,0 +1,106 @@
+"""A checkpoint file: held by one run at a time, resumed from, and replaced whole."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import filelock
+
+from engines.presolve import Native
+from minsat import _checkpoint_format as form
+from minsat._errors import InputError, printable
+from minsat._formula import Formula
+from minsat._result import Past
+from minsat._translation import Translation
+from portfolio.files import WriteBehind, check_replaceable, remove_drafts
+from portfolio.saved import SavedRace
+
+
+class Checkpoint:
+    def __init__(self, path: str, every: float, note: Callable[[str], None]) -> None:
+        """Takes the lock, and refuses at once what it can without the formula."""
+        self.every = every
+        self.races: Sequence[SavedRace] = ()
+        self.past = Past()
+        self._name, self._path, self._note = printable(path), Path(os.path.realpath(path)), note
+        self._writer = WriteBehind(self._path, self._warn)
+        self._identity = ""
+        self._next_save = time.monotonic() + every
+        with self._refusing():
+            if self._path.exists() and not self._path.is_file():
+                raise InputError("a checkpoint must be a plain file")
+            check_replaceable(self._path)
+            self._lock = self._take_lock()
+            self._document = self._read()
+            remove_drafts(self._path)
+
+    @contextmanager
+    def _refusing(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self._name}: {error}") from None
+        except OSError as error:
+            raise InputError(f"{self._name}: cannot keep a checkpoint: {error.strerror}") from None
+
+    def _take_lock(self) -> filelock.BaseFileLock:
+        """The system frees the lock when its process ends, however that happens."""
+        lock = filelock.FileLock(f"{self._path}.lock", thread_local=False, fallback_to_soft=False)
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            raise InputError("another run is using this checkpoint") from None
+        except (NotImplementedError, OSError):
+            self._note(f"warning: {self._name} cannot be locked; do not use it in two runs at once")
+        return lock
+
+    def _read(self) -> form.Document | None:
+        try:
+            with self._path.open("rb") as stream:
+                head = stream.read(len(form.MAGIC))
+                return form.unseal(head + stream.read() if head == form.MAGIC else head)
+        except FileNotFoundError:
+            return None
+
+    def translate(self, formula: Formula, maxsat: bool, native: Native) -> Translation:
+        """Presolve afresh, or as the checkpoint says; `races` and `past` are then set."""
+        self._identity = form.fingerprint(formula)
+        document, self._document = self._document, None
+        if document is None:
+            return Translation(formula, maxsat, native)
+        with self._refusing(), form.well_formed():
+            if document["fingerprint"] != self._identity:
+                raise InputError("the checkpoint belongs to another problem")
+            if document["maxsat"] != maxsat:
+                raise InputError(f"the checkpoint was made with{'out' * maxsat} --maxsat")
+            layout = form.decode_layout(document)
+            translation = Translation(formula, maxsat, native, layout)
+            self.races = form.decode_races(document, layout, translation.presolved.parts)
+            self.past = form.decode_past(document)
+        return translation
+
+    def resumption_note(self) -> str:
+        runs = f"{self.past.runs} run{'s' * (self.past.runs != 1)}"
+        return f"resuming from {self._name}, after {runs} of {self.past.seconds:.1f} s in all"
+
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next_save and self._writer.is_free()
+
+    def save(
+        self, translation: Translation, races: Sequence[SavedRace], past: Past, *, last: bool
+    ) -> None:
+        def content() -> bytes:
+            return form.seal(form.encode(self._identity, translation, races, past))
+
+        self._next_save = time.monotonic() + self.every
+        self._writer.wait()
+        self._writer.start(content)
+        if last:
+            self._writer.wait()
+
+    def _warn(self, error: OSError) -> None:
+        self._note(f"warning: {self._name}: cannot save the checkpoint: {error.strerror}")
