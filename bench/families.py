@@ -19,9 +19,9 @@ FAMILIES: dict[str, Callable[[int], Formula]] = {
     "weighted": lambda seed: random_kcnf(seed, 95, 404, heaviest=100),
     "partial": lambda seed: random_kcnf(seed, 110, 468, hard=330),
     "power-law": lambda seed: random_kcnf(seed, 3000, 300, hard=2500, beta=1.0),
-    "clique": lambda seed: clique_formula([1] * 200, random_graph(seed, 200, 0.78)),
+    "clique": lambda seed: clique_formula([1] * 300, random_graph(seed, 300, 0.68)),
     "sparse-auction": lambda seed: auction_formula(random_auction(seed, 150, 500, 1, 4)),
-    "dense-auction": lambda seed: auction_formula(random_auction(seed, 400, 800, 15, 40)),
+    "dense-auction": lambda seed: auction_formula(random_auction(seed, 400, 1000, 10, 35)),
 }
 
 

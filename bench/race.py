@@ -3,11 +3,21 @@
 from __future__ import annotations
 
 import argparse
+import subprocess
 
 from bench.families import FAMILIES, as_file
 from bench.runs import require_agreement, solved, warm
+from launch.main import BAD_INPUT
 
-CONTENDERS = ["clique", "clique-greedy", "maxsat-natural", "maxsat-light", "core", "ilp"]
+CONTENDERS = [
+    "clique",
+    "clique-greedy",
+    "clique-packing",
+    "maxsat-natural",
+    "maxsat-light",
+    "core",
+    "ilp",
+]
 # By workers: the default may take this many times the best configuration, plus the seconds.
 FACTORS = {1: 2.0, 2: 1.5}
 GRACE_SECONDS = 2.0
@@ -33,7 +43,12 @@ def main() -> None:
                 for name in dict.fromkeys([winner, *arguments.configs]):
                     # A configuration that is slower than the quickest so far need not finish.
                     options = ["--workers", arguments.workers, "--time-limit", quickest[0]]
-                    single = solved(path, *options, "--config", name)
+                    try:
+                        single = solved(path, *options, "--config", name)
+                    except subprocess.CalledProcessError as refusal:
+                        if refusal.returncode != BAD_INPUT:
+                            raise
+                        continue
                     if single.result["status"] in ("optimal", "infeasible"):
                         require_agreement({race.result["objective"], single.result["objective"]})
                         quickest = min(quickest, (single.seconds, name))

@@ -40,9 +40,13 @@ def promises(shape: Shape) -> Promises:
 def _packing(shape: Shape) -> Promises:
     """Cliques and auctions. The sparser the conflicts, the tighter an LP bound."""
     density = 2 * shape.hard / shape.variables**2
-    if shape.weighted and density < 0.12:
-        return Promises(clique=0.08, maxsat=0.02, core=0.08, ilp=1, resolution=0.05)
+    if shape.weighted:
+        if density < 0.12:
+            return Promises(
+                clique=0.04, maxsat=0.02, core=0.06, ilp=1, resolution=0.05, packing=0.04
+            )
+        return Promises(clique=0.02, maxsat=0.005, core=0.02, ilp=0.15, resolution=0.01, packing=1)
     if density < 0.03:
-        return Promises(clique=1, maxsat=0.3, core=1, ilp=1, resolution=0.3)
-    ilp = 0.1 if shape.weighted else 0.01
-    return Promises(clique=1, maxsat=0.01, core=0.03, ilp=ilp, resolution=0.01)
+        return Promises(clique=1, maxsat=0.3, core=1, ilp=1, resolution=0.3, packing=0.05)
+    clique, packing = (1, 0.05) if density < 0.18 else (0.1, 1)
+    return Promises(clique, maxsat=0.005, core=0.03, ilp=0.01, resolution=0.01, packing=packing)

@@ -45,7 +45,7 @@ def test_warm_knows_every_entry_kernel():
         ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])
         for layer in LAYERS
         for path in sources(layer)
-        for name in re.findall(r"^@kernel\ndef (run_\w+)", path.read_text(), re.M)
+        for name in re.findall(r"^def (run_\w+)\(\w+: \w+\) -> int", path.read_text(), re.M)
     }
     assert defined == set(ENTRIES)
 

@@ -52,7 +52,7 @@ def stop_when(words, checkpoint, nodes):
 @pytest.fixture(scope="module")
 def long_search(tmp_path_factory):
     path = tmp_path_factory.mktemp("long") / "long.cnf"
-    path.write_text(min_3sat_text(5, 110))
+    path.write_text(min_3sat_text(5, 105))
     return path, minsat.solve(minsat.read(path), configs=["clique"])
 
 
