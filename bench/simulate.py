@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bench.trees import ModelSearch, Split, measure_splits
+from bench.trees import ModelSearch, Split, Subtree, measure_splits
 from engines.engine import SLICE_WORK, Branch
 from engines.problem import Cube, Problem
 from minsat._generators import random_kcnf
@@ -74,7 +74,7 @@ class _Rank:
             self._advance()
             for racer, (turn, search, _) in self.searches.items():
                 if turn.job == order.job and search.current:
-                    self._report(racer, search.pending.pop(0) if search.pending else None)
+                    self._report(racer, is_asked=True)
             self._plan_end()
 
     def _begin(self, turn: Turn) -> None:
@@ -108,18 +108,22 @@ class _Rank:
     def _end(self, plan: int) -> None:
         if self.turn and plan == self.plans:
             self._advance()
-            self._report(self.turn.racer, None)
+            self._report(self.turn.racer, is_asked=False)
             work = int((self.cluster.now - self.began) * WORK_PER_SECOND)
             self.tell(TurnOver(self.turn.number, work, 0))
             self.turn = None
 
-    def _report(self, racer: int, given: Any) -> None:
-        (turn, search, numbers), score, gift = self.searches[racer], self.cluster.score, None
-        if given:
-            self.cluster.given[racer, given.cube] = given.work
-            gift = Branch(given.cube, turn.bound, given.share)
-        bound = turn.bound if search.current else score
-        self.tell(Report(racer, turn.job, next(numbers), score, bound, search.open_share(), gift))
+    def _report(self, racer: int, is_asked: bool) -> None:
+        (turn, search, numbers), score = self.searches[racer], self.cluster.score
+
+        def branch(tree: Subtree) -> Branch:
+            self.cluster.given[racer, tree.cube] = tree.work
+            return Branch(tree.cube, turn.bound, tree.share)
+
+        gift = branch(search.pending.pop(0)) if is_asked and search.pending else None
+        frontier = [branch(search.current)] if is_asked and search.current and not gift else None
+        state = turn.bound if search.current else score, search.open_share(), gift, frontier
+        self.tell(Report(racer, turn.job, next(numbers), score, *state))
 
 
 class Cluster:
@@ -152,16 +156,18 @@ class Cluster:
         )
 
     def _tick(self) -> None:
-        self._coordinate(self._coordinator.tick)
+        if self._coordinator_free <= self.now:
+            self._coordinate(self._coordinator.tick)
+            assert not self._coordinator.overdue, "a model search cannot be handed on"
         self.at(self.now + ROUND_SECONDS, self._tick)
 
     def _coordinate(self, step: Callable[..., list[tuple[int, Order]]], *arguments: Any) -> None:
         quiet = self.now - self._coordinator_free
         asleep = self.chance.random() * mpi.sleep_seconds("coordinator", quiet) if quiet > 0 else 0
         start = max(self.now + asleep, self._coordinator_free)
-        began = time.perf_counter()
+        began = time.thread_time()
         orders = step(*arguments, start)
-        moment = start + time.perf_counter() - began + self._costs.receive
+        moment = start + time.thread_time() - began + self._costs.receive
         for number, order in orders:
             moment += self._costs.send
             self._deliver(self._ranks[number], order, moment + self._costs.latency)

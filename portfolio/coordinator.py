@@ -93,12 +93,13 @@ class Coordinator:
         return self._carry_on(now, [worker])
 
     def tick(self, now: float) -> list[tuple[int, Order]]:
-        """Call this several times a second, whether or not news comes."""
+        """Call this whenever no news is waiting: only then does silence mean anything."""
         if now < self._next_round or self.stopping:
             return []
         self._next_round = now + ROUND_SECONDS
         if len(self.workers) > 1:
             self._hand_on_overdue(now)
+            self._hand_on_stranded()
         return self._carry_on(now, self._dispatcher.idle_holders())
 
     def stop(self) -> list[tuple[int, Order]]:
@@ -159,6 +160,7 @@ class Coordinator:
         racer, race = job.racer, self.races[turn.part]
         job.work += over.work
         racer.work += over.work
+        race.work += over.work
         racer.promised_work -= turn.budget
         race.load += over.work - turn.budget
         self.ledger.add_turn(turn.configuration, worker, over.work, over.nodes, now - since)
@@ -196,6 +198,12 @@ class Coordinator:
                 if waited > patience * 2 ** self._false_alarms[worker]:
                     self.overdue.add(worker)
                     self._release(worker)
+
+    def _hand_on_stranded(self) -> None:
+        running = {entry.job for entry in self.running.values()}
+        for part in list(self._dispatcher.open_races):
+            self.races[part].release_stranded(running.__contains__)
+            self._finish_if_won(self.races[part])
 
     def _release(self, worker: int) -> None:
         for part in list(self._dispatcher.open_races):

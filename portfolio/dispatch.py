@@ -88,7 +88,7 @@ class Dispatcher:
     def _place(self, worker: int, race: Race, now: float) -> bool:
         """Start a turn, or have the worker wait for a gift; False if the race has no use for it."""
         queue, workers_here = race.queue(), self._workers / len(self.open_races)
-        awaits_gift = False
+        shares, awaits_gift = race.shares(), False
         for racer in queue:
             # With workers to spare, the others start while a tree is still being spread.
             if awaits_gift and (racer.work or racer.held or workers_here <= len(queue)):
@@ -96,7 +96,7 @@ class Dispatcher:
             if job := racer.job_for(worker):
                 self._start_turn(worker, race, job, now)
                 return True
-            lacking = math.ceil(race.shares()[racer] * workers_here) - len(racer.held)
+            lacking = math.ceil(shares[racer] * workers_here) - len(racer.held)
             if lacking > 0 and not awaits_gift:
                 awaits_gift = self._ask_for_gifts(racer, lacking)
         return awaits_gift or any(self._ask_for_gifts(racer, self._workers) for racer in queue)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -35,6 +35,7 @@ class Race:
         self.winner: Winner | None = None
         self.workers: set[int] = set()
         """Those that have had a turn here, and so must hear of better scores."""
+        self.work = 0
         self.load = 0
         """The work done and promised."""
         self._numbers = numbers
@@ -130,10 +131,9 @@ class Race:
 
     def shares(self) -> dict[Racer, float]:
         """Estimating visits every job, so it is done again only once the work has grown."""
-        work = sum(racer.work for racer in self.racers)
-        if work >= self._shares_until or len(self._shares) != len(self.racers):
+        if self.work >= self._shares_until or len(self._shares) != len(self.racers):
             self._shares = policy.shares(self.racers, self.problem, self.score != NO_SCORE)
-            self._shares_until = work + work // 32 + 1
+            self._shares_until = self.work + self.work // 32 + 1
         return self._shares
 
     def queue(self) -> list[Racer]:
@@ -211,6 +211,17 @@ class Race:
         for racer in self.racers:
             if job := racer.held.get(worker):
                 self._replace(job, job.remains())
+
+    def release_stranded(self, is_running: Callable[[Job], bool]) -> None:
+        """Hand on paused jobs that others want to share, but that have no branch to give.
+
+        Their holder may be the only worker of a racer that cannot be spread, and never come back.
+        """
+        for racer in self.racers:
+            for job in [job for job in racer.held.values() if job.barren]:
+                loses_little = job.frontier is not None or job.work < policy.TRUSTED_WORK
+                if loses_little and not is_running(job):
+                    self._replace(job, job.remains())
 
     def cut(self, job: Job) -> None:
         """Replace a job that is not running by two halves."""

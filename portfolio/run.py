@@ -38,9 +38,9 @@ def run(
     while not coordinator.stopping:
         if should_stop():
             send(coordinator.stop())
-        else:
-            take_news(TICK_SECONDS)
+        elif not take_news(0):
             send(coordinator.tick(time.monotonic()))
+            take_news(TICK_SECONDS)
     stopped = time.monotonic()
     while len(coordinator.running) > len(coordinator.overdue):
         waited = time.monotonic() - stopped

@@ -121,7 +121,8 @@ class Worker:
             case Give(job):
                 for search in self._searches.values():
                     if search.turn.job == job and not search.closed:
-                        self._report(search, search.engine.give())
+                        gift = search.engine.give()
+                        self._report(search, gift, with_frontier=gift is None)
             case Forget(racers):
                 self._forgotten += racers
             case Stop():
@@ -144,7 +145,8 @@ class Worker:
             nodes = search.engine.nodes - nodes_before
             wanted = self._gift_wanted and not search.closed
             gift = search.engine.give() if wanted else None
-            self._report(search, gift, turn.wants_frontier or self._stopping)
+            is_barren = wanted and gift is None
+            self._report(search, gift, turn.wants_frontier or is_barren or self._stopping)
         except _Abandoned:
             pass
         except (Declined, MemoryError) as refusal:

@@ -157,6 +157,18 @@ def test_a_race_that_is_saved_and_resumed_with_other_racers_equals_brute_force()
         check_answer(coordinator, brutes)
 
 
+def test_a_job_is_not_stranded_on_a_worker_that_is_busy_with_another_racer():
+    coordinator = Coordinator([min_ksat(0, 8, 40)], range(2), ["clique", "local"])
+    ((_, tree),) = coordinator.handle(0, Ready(), 0)
+    ((_, walk),) = coordinator.handle(0, TurnOver(tree.number, 10**6, 1), 0)
+    assert walk.configuration == "local"
+    assert coordinator.handle(1, Ready(), 0) == [(0, Give(tree.job))]
+    barren = Report(tree.racer, tree.job, 0, NO_SCORE, 30, 0.1, None, [Branch((2, 4), 30, 0.1)])
+    coordinator.handle(0, barren, 0)
+    ((rank, turn),) = coordinator.tick(0.1)
+    assert (rank, turn.cube) == (1, (2, 4))
+
+
 def two_turns(names):
     problem = min_ksat(0, 8, 40)
     coordinator = Coordinator([problem], range(2), names)
