@@ -50,6 +50,12 @@ class Link(Protocol):
         """The compiled form of an entry kernel. The first call on a machine takes seconds."""
 
 
+def require_memory(link: Link, needed: int) -> None:
+    """Decline unless the engine may take this many bytes. Small needs are not worth asking."""
+    if needed > 32 << 20 and needed > link.memory:
+        raise Declined(f"it needs about {needed >> 20} MB a worker; try fewer workers")
+
+
 class Branch(NamedTuple):
     """A part of a cube, given away."""
 

@@ -16,7 +16,7 @@ from engines.clique.search import (
     Search,
     run_search,
 )
-from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Engine, Link
+from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Engine, Link, require_memory
 from engines.kernels.state import int32s
 from engines.natural import as_minsat
 from engines.problem import Cube, Problem
@@ -25,6 +25,7 @@ from engines.shares import first_share
 
 PARTITIONS = {"rounds": ROUNDS, "splitting": SPLITTING, "repair": REPAIR}
 MAX_MATRIX_BYTES = 96 << 20
+BYTES_PER_SIZE = 80
 STEPS_PER_WORK = 500
 # Branches deeper than this are too small a share of the tree to count.
 MEASURED_DEPTH = 400
@@ -43,7 +44,9 @@ class CliqueEngine(Engine):
         slice_work: int = SLICE_WORK,
     ) -> None:
         super().__init__(problem, link, seed)
-        node = Node(as_minsat(problem))
+        minsat = as_minsat(problem)
+        require_memory(link, BYTES_PER_SIZE * minsat.size)
+        node = Node(minsat)
         self._search = Search(node, matrix_bytes(node) <= max_matrix_bytes, seed)
         self._search.heuristic = PARTITIONS[partition]
         self._search.uses_dominance = plr

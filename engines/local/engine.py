@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from engines.engine import SLICE_WORK, Engine, Link
+from engines.engine import SLICE_WORK, Engine, Link, require_memory
 from engines.local.search import Local, run_local
 from engines.problem import Cube, Problem
 
+BYTES_PER_SIZE = 50
 STEPS_PER_WORK = 500
 # Steps slow down once a formula outgrows the processor's caches.
 CACHED_SIZE, MOST_SLOWDOWN = 200_000, 8
@@ -17,6 +18,7 @@ START_SLICES = 8
 class LocalEngine(Engine):
     def __init__(self, problem: Problem, link: Link, seed: int) -> None:
         super().__init__(problem, link, seed)
+        require_memory(link, BYTES_PER_SIZE * problem.size)
         self._local = Local(problem, seed)
         self._steps_per_work = STEPS_PER_WORK // min(MOST_SLOWDOWN, 1 + problem.size // CACHED_SIZE)
         # Each solution costs the coordinator a pass over the formula, so large ones report less.

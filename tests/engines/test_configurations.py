@@ -1,12 +1,15 @@
 import sys
 
+import numpy as np
 import pytest
 
 from engines.clique.packing.graph import sparing_literals
 from engines.configurations import CONFIGURATIONS
 from engines.engine import Declined
+from engines.problem import Clauses, Problem
 from tests.support import contract
 from tests.support.command import run
+from tests.support.links import TestLink
 from tests.support.problems import random_problem
 
 EXACT = [name for name, configuration in CONFIGURATIONS.items() if configuration.proves]
@@ -37,6 +40,17 @@ def test_every_configuration_equals_brute_force(name, maxsat):
             continue
         for check in (contract.check_root, contract.check_cubes, contract.check_pauses_and_gifts):
             check(CONFIGURATIONS[name].build, problem, seed)
+
+
+@pytest.mark.parametrize("name", ["local", "clique", "maxsat-natural", "core", "ilp", "resolution"])
+def test_an_engine_declines_what_would_pass_its_memory(name):
+    variables = 300_000
+    clauses = Clauses.from_lengths(np.arange(0, 2 * variables, 2), np.full(variables // 3, 3))
+    problem = Problem(variables, clauses, clauses, np.ones(len(clauses), np.int64))
+    link = TestLink(problem, best=0)
+    link.memory = 1 << 20
+    with pytest.raises(Declined):
+        CONFIGURATIONS[name].build(problem, link, 0)
 
 
 def test_compiled_kernels_stay_inside_their_arrays():

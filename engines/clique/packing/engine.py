@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from engines.clique.packing.graph import packing_graph
+from engines.clique.packing.graph import MAX_VERTICES, packing_graph
 from engines.clique.packing.search import (
     CLOSED,
     FOUND,
@@ -13,7 +13,7 @@ from engines.clique.packing.search import (
     has_branch_left,
     run_packing,
 )
-from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Engine, Link
+from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Engine, Link, require_memory
 from engines.problem import Cube, Problem
 
 STEPS_PER_WORK = 500
@@ -24,6 +24,7 @@ class PackingEngine(Engine):
         self, problem: Problem, link: Link, seed: int, *, slice_work: int = SLICE_WORK
     ) -> None:
         super().__init__(problem, link, seed)
+        require_memory(link, 3 * min(problem.variables, MAX_VERTICES) ** 2)
         self._graph = packing_graph(problem)
         self._packing = Packing(self._graph)
         self._packing.step_limit = slice_work * STEPS_PER_WORK
