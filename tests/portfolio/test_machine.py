@@ -38,3 +38,29 @@ def test_affinity_and_slurm_limit_the_cpus(cgroups, monkeypatch):
     assert machine.usable_cpus() == 16
     monkeypatch.setenv("SLURM_CPUS_PER_TASK", "6")
     assert machine.usable_cpus() == 6
+
+
+def test_version_1_controllers_may_be_mounted_under_another_name(cgroups):
+    files = {"cpu/job/cpu.cfs_quota_us": "400000", "cpu/job/cpu.cfs_period_us": "100000"}
+    cgroups("3:cpuacct,cpu:/job\n", files)
+    assert machine.usable_cpus() == 4
+
+
+def test_slurm_limits_the_memory(cgroups, monkeypatch):
+    unlimited = machine.total_memory.__wrapped__()
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "0")
+    assert machine.total_memory.__wrapped__() == unlimited
+    monkeypatch.setenv("SLURM_MEM_PER_NODE", "300")
+    assert machine.total_memory.__wrapped__() == 300 << 20
+    monkeypatch.setenv("SLURM_MEM_PER_CPU", "50")
+    monkeypatch.setenv("SLURM_CPUS_ON_NODE", "4")
+    assert machine.total_memory.__wrapped__() == 200 << 20
+
+
+@pytest.mark.parametrize(("node", "ranks"), [(0, 48), (1, 48), (2, 7), (3, 1)])
+def test_slurm_tells_the_ranks_of_each_node_unless_an_mpirun_does(node, ranks, monkeypatch):
+    monkeypatch.setenv("SLURM_STEP_TASKS_PER_NODE", "48(x2),7,1(x3)")
+    monkeypatch.setenv("SLURM_NODEID", str(node))
+    assert machine.ranks_on_machine(106) == ranks
+    monkeypatch.setenv("MPI_LOCALNRANKS", "5")
+    assert machine.ranks_on_machine(106) == 5
