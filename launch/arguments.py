@@ -7,12 +7,20 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 PROGRAM = "minsat-portfolio"
-COMMANDS = {"warm": "compile the kernels now, so that no later run has to"}
+COMMANDS = {
+    "warm": "compile the kernels now, so that no later run has to",
+    "doctor": "check the CPUs, memory, cache, MPI library and launcher",
+    "slurm": "write out the Slurm job scripts",
+}
 MAX_WORKERS = 4096
 
 
 class UsageError(Exception):
     """The message is one line."""
+
+
+class NodeError(UsageError):
+    """Rank 0 may not have met this, so the rank that did reports it."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -78,6 +86,10 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         parser: argparse.ArgumentParser = _Parser(
             prog=f"{PROGRAM} {words[0]}", description=COMMANDS[words[0]], allow_abbrev=False
         )
+        if words[0] == "slurm":
+            parser.add_argument(
+                "folder", nargs="?", default="slurm", metavar="FOLDER", help="default: slurm"
+            )
         return parser.parse_args(words[1:], argparse.Namespace(command=words[0]))
     parser = solve_parser()
     arguments = parser.parse_args(words, argparse.Namespace(command="solve"))

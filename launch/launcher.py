@@ -1,45 +1,73 @@
-"""Whether an MPI launcher started this process. Only then is MPI imported."""
+"""Which launcher started this process, told from the environment. Nothing slow is imported."""
 
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from typing import Literal, NamedTuple
 
-from launch.arguments import UsageError
-
-if TYPE_CHECKING:
-    from mpi4py import MPI
-
-RANK_VARIABLES = ("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK")
-SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE")
+OPEN_MPI, HYDRA, SRUN, OTHER = "Open MPI's mpirun", "MPICH's mpirun", "srun", "an MPI launcher"
+Protocol = Literal["PMI", "PMIx"]
 
 
-def _first_number(variables: tuple[str, ...]) -> int | None:
+class Launcher(NamedTuple):
+    name: str
+    protocol: Protocol | None
+    """How it tells an MPI library about the other ranks."""
+    rank: int
+    size: int | None
+    rank_on_node: int | None
+
+
+def _number(*variables: str) -> int | None:
     values = (os.environ.get(variable, "") for variable in variables)
     return next((int(value) for value in values if value.isdecimal()), None)
 
 
+def find_launcher() -> Launcher | None:
+    """None if this process is on its own, as the only task of an `srun` is."""
+    # In a Slurm job each mpirun starts its daemons with srun, and the ranks inherit its variables.
+    if (rank := _number("OMPI_COMM_WORLD_RANK")) is not None:
+        size, local = _number("OMPI_COMM_WORLD_SIZE"), _number("OMPI_COMM_WORLD_LOCAL_RANK")
+        return Launcher(OPEN_MPI, "PMIx", rank, size, local)
+    rank, size = _number("PMIX_RANK", "PMI_RANK", "PMI_ID"), _number("PMI_SIZE")
+    if (local := _number("MPI_LOCALRANKID")) is not None:
+        return Launcher(HYDRA, "PMI", _number("PMI_RANK", "PMI_ID") or 0, size, local)
+    protocol: Protocol | None = None
+    if rank is not None or size:
+        protocol = "PMIx" if "PMIX_RANK" in os.environ else "PMI"
+    tasks = _number("SLURM_STEP_NUM_TASKS")
+    namespace = os.environ.get("PMIX_NAMESPACE", "slurm")
+    if tasks and size in (None, tasks) and namespace.startswith("slurm"):
+        if tasks == 1 or _is_typed_in_a_slurm_shell():
+            return None
+        rank, local = _number("SLURM_PROCID") or 0, _number("SLURM_LOCALID")
+        return Launcher(SRUN, protocol, rank, tasks, local)
+    return Launcher(OTHER, protocol, rank or 0, size, None) if protocol else None
+
+
+def _is_typed_in_a_slurm_shell() -> bool:
+    """The shell of `srun -n 8 --pty bash` is task 0 of 8, but what it starts is alone."""
+    if "SLURM_PTY_PORT" not in os.environ or _number("SLURM_TASK_PID") == os.getpid():
+        return False
+    try:
+        # The tasks of an srun typed in that shell inherit its variables, but not its terminal.
+        os.close(os.open("/dev/tty", os.O_RDONLY))
+    except OSError:
+        return False
+    return True
+
+
+def abort_launch(code: int) -> None:
+    """Without an MPI library, ask a PMI launcher to end the ranks that wait for us in MPI_Init."""
+    if (connection := _number("PMI_FD")) is not None:
+        with suppress(OSError):
+            os.write(connection, b"cmd=init pmi_version=1 pmi_subversion=1\n")
+            os.read(connection, 1024)
+            os.write(connection, b"cmd=abort exitcode=%d\n" % code)
+
+
 def launched_rank() -> int | None:
     """This process's rank as its launcher tells it, or None without a launcher."""
-    rank = _first_number(RANK_VARIABLES)
-    return 0 if rank is None and _first_number(SIZE_VARIABLES) else rank
-
-
-def join_world() -> MPI.Intracomm:
-    import mpi4py
-
-    mpi4py.rc(thread_level="funneled")
-    try:
-        from mpi4py import MPI
-    except (ImportError, RuntimeError):
-        raise UsageError(
-            "an MPI launcher started this process, but mpi4py finds no MPI library: "
-            "load your site's MPI, or install this package's `mpich` extra"
-        ) from None
-    launched = _first_number(SIZE_VARIABLES)
-    if launched not in (None, MPI.COMM_WORLD.size):
-        raise UsageError(
-            f"the launcher started {launched} ranks, but mpi4py's library sees "
-            f"{MPI.COMM_WORLD.size}: use the mpirun that belongs to {MPI.get_vendor()[0]}"
-        )
-    return MPI.COMM_WORLD
+    launcher = find_launcher()
+    return None if launcher is None else launcher.rank

@@ -12,8 +12,8 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING, NoReturn
 
-from launch.arguments import PROGRAM, UsageError, parse
-from launch.launcher import join_world, launched_rank
+from launch.arguments import PROGRAM, NodeError, UsageError, parse
+from launch.launcher import abort_launch, launched_rank
 from portfolio.children import RARE_COLLECTION, STOP_SIGNALS
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def _exit(code: int) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, AttributeError):
             stream.flush()
-    if mpi := sys.modules.get("mpi4py.MPI"):
+    if (mpi := sys.modules.get("mpi4py.MPI")) and mpi.Is_initialized():
         mpi.Finalize()
         if os.name == "posix":
             import ctypes
@@ -53,6 +53,9 @@ def _reporting_errors(action: Callable[[], int], quiet: bool = False) -> int:
     """Every rank meets a usage error, so all but rank 0 are `quiet` about it."""
     try:
         return action()
+    except NodeError as error:
+        abort_launch(_complain(str(error), BAD_INPUT))
+        return BAD_INPUT
     except UsageError as error:
         # Open MPI kills rank 0, perhaps before it has spoken, as soon as another rank fails.
         return 0 if quiet else _complain(str(error), BAD_INPUT)
@@ -61,7 +64,8 @@ def _reporting_errors(action: Callable[[], int], quiet: bool = False) -> int:
     except Exception as error:
         from portfolio.errors import describe
 
-        if (mpi := sys.modules.get("mpi4py.MPI")) and mpi.COMM_WORLD.rank > 0:
+        mpi = sys.modules.get("mpi4py.MPI")
+        if mpi and mpi.Is_initialized() and mpi.COMM_WORLD.rank > 0:
             _complain(f"internal failure: rank {mpi.COMM_WORLD.rank}: {describe(error)}", 0)
             mpi.COMM_WORLD.Abort(INTERNAL_FAILURE)
         return _complain(f"internal failure: {describe(error)}", INTERNAL_FAILURE)
@@ -78,6 +82,14 @@ def _run(arguments: argparse.Namespace, started: float) -> int:
         from launch.warm import warm
 
         return warm(interrupted)
+    if arguments.command == "doctor":
+        from launch.doctor import doctor
+
+        return doctor()
+    if arguments.command == "slurm":
+        from launch.job_scripts import write_job_scripts
+
+        return write_job_scripts(arguments.folder)
     if arguments.version:
         from importlib.metadata import version
 
@@ -108,6 +120,7 @@ def _solve(arguments: argparse.Namespace, started: float) -> int:
 
         transport = ProcessTransport(arguments.workers or usable_cpus())
     else:
+        from launch.world import join_world
         from portfolio.transports import mpi
 
         world = join_world()

@@ -7,7 +7,8 @@ import pytest
 
 from tests.support.command import ROOT, checked_objective, run
 
-PROJECT = ["engines", "launch", "minsat", "portfolio", "pyproject.toml", "README.md", "LICENSE"]
+FOLDERS = ["engines", "launch", "minsat", "portfolio", "slurm"]
+PROJECT = [*FOLDERS, "pyproject.toml", "README.md", "LICENSE"]
 
 
 def succeed(*words, **options):
@@ -40,5 +41,10 @@ def test_a_wheel_and_a_git_url_each_install_a_working_solver(folder, warm):
         succeed(*outside, tools / "pip", "install", "--no-compile", origin, cwd=folder)
         output = succeed(*outside, tools / "minsat-portfolio", example, "--workers", 2, cwd=folder)
         objectives.add(checked_objective(output, example))
+        scripts = succeed(*outside, tools / "minsat-portfolio", "slurm", cwd=folder).split()
+        assert [(folder / name).read_text() for name in scripts] == [
+            path.read_text() for path in sorted((ROOT / "slurm").iterdir())
+        ]
+        shutil.rmtree(folder / "slurm")
         succeed(*outside, tools / "pip", "uninstall", "-y", "minsat-portfolio", cwd=folder)
     assert len(objectives) == 1
