@@ -45,7 +45,7 @@ fi
 results=slurm-${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}
 task=${SLURM_ARRAY_TASK_ID:-0}
 # A job that was submitted from inside another inherits the variables of that job's launcher.
-unset "${!PMI@}" "${!SLURM_STEP_@}"
+unset PMI_FD PMI_RANK PMI_SIZE PMIX_NAMESPACE PMIX_RANK SLURM_STEP_NUM_TASKS
 
 # Making a link is atomic, on network file systems too. A restarted task still has its own claim.
 claim() {

@@ -35,6 +35,8 @@ instance=$1
 shift
 # With a folder in front, no name can pass for an option or a command.
 [[ $instance == /* ]] || instance=./$instance
+# A job that was submitted from inside another inherits the variables of that job's launcher.
+unset PMI_FD PMI_RANK PMI_SIZE PMIX_NAMESPACE PMIX_RANK SLURM_STEP_NUM_TASKS
 
 # The user's options come last and win, so we must know what they chose.
 checkpoint=slurm-$SLURM_JOB_ID.checkpoint result=slurm-$SLURM_JOB_ID.json time_limit=
@@ -50,6 +52,7 @@ for word in "$@"; do
   previous=$word
 done
 
+job_field() { SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$SLURM_JOB_ID" --Format="$1"; }
 result_stamp() { [[ -f $result ]] && stat -L -c '%i %y' -- "$result"; }
 old_stamp=$(result_stamp)
 has_searched() { [[ $(result_stamp) != "$old_stamp" ]]; }
@@ -59,10 +62,11 @@ has_lost_a_rank() { ((status > 128)) && has_searched; }
 is_past_time_limit() {
   [[ $time_limit ]] && awk "BEGIN { exit !($SECONDS >= ARGV[1] + 0) }" "$time_limit"
 }
+# Preemption with a grace time signals the ranks, but not this shell.
+is_preempted() { [[ $(job_field PreemptTime) == [0-9]* ]]; }
+was_interrupted() { [[ $warned ]] || has_lost_a_rank || is_preempted; }
 # `scontrol requeue` would also bring back a job that has been cancelled.
-is_ending() {
-  [[ $terminated || $(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T) == C* ]]
-}
+is_ending() { [[ $terminated || $(job_field State) == @(CANCELLED|COMPLETING)* ]]; }
 
 warned='' terminated='' step='' status=0
 trap 'warned=yes; [[ $step ]] && kill -USR1 "$step"' USR1
@@ -94,7 +98,7 @@ elif is_proved; then
   say "proved"
   ((status > 128)) && status=0
   exit "$status"
-elif is_ending || is_past_time_limit || ! { [[ $warned ]] || has_lost_a_rank; }; then
+elif is_ending || is_past_time_limit || ! was_interrupted; then
   say "stopped without a proof"
 elif ((restarts >= MAX_RESTARTS)); then
   say "not proved, and MAX_RESTARTS is $MAX_RESTARTS"

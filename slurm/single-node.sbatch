@@ -34,7 +34,7 @@ shift
 [[ $instance == /* ]] || instance=./$instance
 
 # A job that was submitted from inside another inherits the variables of that job's launcher.
-unset "${!PMI@}" "${!SLURM_STEP_@}"
+unset PMI_FD PMI_RANK PMI_SIZE PMIX_NAMESPACE PMIX_RANK SLURM_STEP_NUM_TASKS
 # The solver takes the shell's place, and so gets Slurm's signals.
 exec minsat-portfolio "$instance" \
   --checkpoint "slurm-$SLURM_JOB_ID.checkpoint" --json "slurm-$SLURM_JOB_ID.json" "$@"

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import minsat
-from tests.support.command import COMMAND, ROOT, checked_objective, lines
+from tests.support.command import COMMAND, LAUNCHERS, ROOT, checked_objective, lines, mpirun
 from tests.support.slurm import two_nodes, wait_until
 
 pytestmark = pytest.mark.usefixtures("warm")
@@ -30,7 +30,7 @@ def running_cluster(tmp_path_factory):
 @pytest.fixture
 def cluster(running_cluster):
     yield running_cluster
-    running_cluster.ask("scancel", "--partition=all")
+    running_cluster.ask("scancel", "--user=root")
 
 
 @pytest.fixture
@@ -93,6 +93,7 @@ def test_a_lost_rank_restarts_the_job_until_the_cap(submit, endless_file, tmp_pa
     script.write_text(MULTI_NODE.read_text().replace("MAX_RESTARTS=20", "MAX_RESTARTS=1"))
     job = submit(script, endless_file, "--checkpoint-every", "1")
     wait_until(lambda: job.file(".checkpoint").exists() and job.file(".json").exists(), job.output)
+    job.wait_for_output("4/4", times=2)
     job.rank(3).kill()
     job.wait_for_requeue()
     first_run = job.output()
@@ -102,6 +103,15 @@ def test_a_lost_rank_restarts_the_job_until_the_cap(submit, endless_file, tmp_pa
     assert job.wait_for_end() == ("COMPLETED", 0, 1), job.output()
     checked_objective(job.output().removeprefix(first_run), endless_file, "SATISFIABLE")
     assert "MAX_RESTARTS is 1" in job.output()
+
+
+def test_a_preempted_job_saves_its_work_and_queues_again(submit, endless_file):
+    job = submit(MULTI_NODE, endless_file)
+    job.wait_for_output("\no ")
+    submit("--partition=urgent", "--wrap=true")
+    job.wait_for_requeue()
+    checked_objective(job.output(), endless_file, "SATISFIABLE")
+    assert job.file(".checkpoint").exists()
 
 
 def test_the_users_time_limit_ends_the_job(submit, endless_file):
@@ -210,6 +220,16 @@ def test_a_plain_command_works_in_a_job_of_many_tasks(submit):
     job = submit("-N2", "-n4", f"--wrap=minsat-portfolio {shlex.quote(str(GUESTS))}")
     assert job.wait_for_end() == DONE
     assert checked_objective(job.output(), GUESTS) == GUESTS_OPTIMUM
+
+
+@pytest.mark.parametrize("launcher", LAUNCHERS)
+def test_mpirun_works_in_a_job(launcher, submit):
+    command = shlex.join([*mpirun(launcher, 4), "minsat-portfolio", str(GUESTS)])
+    command = command.replace("self,vader", "self,tcp")  # These ranks are on two nodes.
+    job = submit("-N2", "-n4", f"--wrap={command}")
+    assert job.wait_for_end() == DONE, job.output()
+    assert checked_objective(job.output(), GUESTS) == GUESTS_OPTIMUM
+    assert " on 4 workers" in job.output()
 
 
 def test_a_plain_command_works_in_an_interactive_shell_of_many_tasks(cluster):

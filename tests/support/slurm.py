@@ -37,7 +37,10 @@ SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 SlurmdParameters=config_overrides
 NodeName=node[1-2] NodeAddr=127.0.0.1,127.0.0.1 Port=7001-7002 CPUs=2 RealMemory={megabytes}
-PartitionName=all Nodes=ALL Default=YES
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+PartitionName=all Nodes=ALL Default=YES GraceTime=600
+PartitionName=urgent Nodes=ALL PriorityTier=2
 """
 # This shell is the first process of the namespaces, and lasts until its input is closed.
 BOOT = """
@@ -45,6 +48,9 @@ set -e
 exec 2> log
 hostname head
 mount -t tmpfs shared-memory /dev/shm
+echo "127.0.0.1 localhost
+198.51.100.1 head node1 node2" > hosts
+mount --bind hosts /etc/hosts
 ip link set lo up
 # Slurm's name look-ups, and MPI between nodes, want an interface that is not the loopback.
 ip link add wire type veth peer name wire-end
