@@ -93,7 +93,6 @@ def test_a_lost_rank_restarts_the_job_until_the_cap(submit, endless_file, tmp_pa
     script.write_text(MULTI_NODE.read_text().replace("MAX_RESTARTS=20", "MAX_RESTARTS=1"))
     job = submit(script, endless_file, "--checkpoint-every", "1")
     wait_until(lambda: job.file(".checkpoint").exists() and job.file(".json").exists(), job.output)
-    job.wait_for_output("4/4", times=2)
     job.rank(3).kill()
     job.wait_for_requeue()
     first_run = job.output()

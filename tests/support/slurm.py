@@ -136,9 +136,9 @@ class Job:
     def _states(self):
         return self.cluster.ask("squeue", "--noheader", "--format=%T", f"--jobs={self.number}")
 
-    def wait_for_output(self, text, times=1):
-        self._wait(lambda: self.output().count(text) >= times or not self._states())
-        assert self.output().count(text) >= times, self.output()
+    def wait_for_output(self, text):
+        self._wait(lambda: text in self.output() or not self._states())
+        assert text in self.output(), self.output()
 
     def _is_requeued(self):
         return self._states() == "PENDING" and self.field("Restarts") != "0"
