@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import hashlib
 import math
-import os
 import pickle
 import struct
 import time
@@ -20,6 +19,7 @@ from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.errors import MixedVersions, describe
+from portfolio.machine import ranks_on_machine
 from portfolio.messages import Failed, Interrupted, Load, News, Order
 from portfolio.transports.inline import InlineTransport, WorkerThread, import_ahead
 
@@ -124,18 +124,11 @@ def _digest() -> bytes:
     return digest.digest()
 
 
-def _ranks_on_machine(comm: MPI.Comm) -> int:
-    for variable in ("OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE"):
-        if os.environ.get(variable, "").isdigit():
-            return int(os.environ[variable])
-    return min(comm.size, os.cpu_count() or 1)
-
-
 class MpiTransport(InlineTransport):
     """Rank 0's end, while the other ranks are in `serve`."""
 
     def __init__(self, comm: MPI.Comm) -> None:
-        super().__init__(_ranks_on_machine(comm))
+        super().__init__(ranks_on_machine(comm.size))
         self.verdict: object = None
         """What `serve` returns on the other ranks."""
         self.silent_ranks: set[int] = set()
@@ -205,7 +198,7 @@ def serve(comm: MPI.Comm, interrupted: Callable[[], bool] = lambda: False) -> ob
     """Be a worker of rank 0 until it finishes; returns its verdict."""
     post = _Post(comm)
     outbox: SimpleQueue[News | str] = SimpleQueue()
-    worker = WorkerThread(comm.rank, outbox.put, _ranks_on_machine(comm))
+    worker = WorkerThread(comm.rank, outbox.put, ranks_on_machine(comm.size))
     pickled, is_same_version = _receive_broadcast(post)
     try:
         if not is_same_version:
