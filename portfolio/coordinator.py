@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -22,6 +23,7 @@ from portfolio.messages import (
     News,
     Note,
     Order,
+    Postponed,
     Ready,
     Report,
     Stop,
@@ -64,6 +66,7 @@ class Coordinator:
         self._false_alarms: Counter[int] = Counter()
         self._outbox: list[tuple[int, Order]] = []
         self._next_round = 0.0
+        self._first_tick = math.inf
 
     @property
     def proved(self) -> bool:
@@ -82,6 +85,10 @@ class Coordinator:
                 self._end_turn(worker, news, now)
             case Dropped():
                 self._drop(news)
+            case Postponed(number):
+                racer = self._dispatcher.racers[number]
+                self.races[racer.part].postpone(racer, worker)
+                self._finish_if_won(self.races[racer.part])
             case Lost(reason):
                 self._lose(worker, reason, now)
             case Note(text):
@@ -97,6 +104,10 @@ class Coordinator:
         if now < self._next_round or self.stopping:
             return []
         self._next_round = now + ROUND_SECONDS
+        self._first_tick = min(self._first_tick, now)
+        if now - self._first_tick > policy.COMPILING_SECONDS:
+            for part in self._dispatcher.open_races:
+                self.races[part].compile_all()
         if len(self.workers) > 1:
             self._hand_on_overdue(now)
             self._hand_on_stranded()

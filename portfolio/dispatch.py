@@ -79,6 +79,8 @@ class Dispatcher:
                     visited.append(race)
                     if not race.racers:
                         race.enter(self._names, self._workers)
+                        # A lone worker repeats exactly, whatever its cache holds.
+                        race.compiles_all |= self._workers == 1 or self._names is not None
                         self.racers.update((racer.number, racer) for racer in race.racers)
                     yield race
         finally:
@@ -127,6 +129,7 @@ class Dispatcher:
             budget=budget,
             number=next(self._turn_numbers),
             wants_frontier=wants_frontier,
+            may_compile=race.compiles_all or race.shares()[racer] >= policy.COMPILING_SHARE,
         )
         del self.idle[worker]
         self.running[worker] = Running(job, turn, now)

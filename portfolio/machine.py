@@ -13,6 +13,8 @@ from pathlib import Path
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 OWN_CGROUPS = Path("/proc/self/cgroup")
 USABLE_MEMORY = 0.85
+# An idle worker takes half of this. With less, engines would decline the smallest formula.
+LEAST_SHARE = 200 << 20
 MIB = 1 << 20
 
 
@@ -109,7 +111,7 @@ def total_memory() -> int:
 
 
 def memory_share(workers_on_machine: int) -> int:
-    return int(USABLE_MEMORY * total_memory()) // workers_on_machine
+    return max(LEAST_SHARE, int(USABLE_MEMORY * total_memory()) // workers_on_machine)
 
 
 def memory_left(workers_on_machine: int) -> int:

@@ -33,6 +33,7 @@ class Turn(NamedTuple):
     budget: int
     number: int
     wants_frontier: bool
+    may_compile: bool
 
 
 class Best(NamedTuple):
@@ -113,6 +114,12 @@ class Dropped(NamedTuple):
     failed: bool
 
 
+class Postponed(NamedTuple):
+    """The racer's engine has yet to be compiled, which its turn did not allow."""
+
+    racer: int
+
+
 class Note(NamedTuple):
     text: str
 
@@ -134,4 +141,6 @@ class Interrupted(NamedTuple):
 
 
 Order: TypeAlias = Load | Turn | Best | Give | Forget | Stop | End
-News: TypeAlias = Ready | Found | Report | TurnOver | Dropped | Note | Failed | Lost | Interrupted
+News: TypeAlias = (
+    Ready | Found | Report | TurnOver | Dropped | Postponed | Note | Failed | Lost | Interrupted
+)

@@ -30,6 +30,10 @@ FRUITFUL_LOCAL_SEARCH = 0.2
 SPENT_LOCAL_SEARCH = 0.01
 # A cover that the coordinator cuts repeats work, so it ranks below its uncut twin.
 CUT_TWIN = 0.25
+# A run that ends first kills the compiler, and the next would lose a worker to it again. So a
+# racer with less than this share waits to be compiled until the run has lasted this long.
+COMPILING_SHARE = 0.1
+COMPILING_SECONDS = 15
 
 
 def entrants(problem: Problem, names: Sequence[str] | None) -> list[tuple[Configuration, float]]:

@@ -35,6 +35,9 @@ class Race:
         self.winner: Winner | None = None
         self.workers: set[int] = set()
         """Those that have had a turn here, and so must hear of better scores."""
+        self.postponed: set[Racer] = set()
+        """Long shots that wait to be compiled."""
+        self.compiles_all = False
         self.work = 0
         self.load = 0
         """The work done and promised."""
@@ -144,7 +147,7 @@ class Race:
             # Counting the coming turn lets a long shot wait until its start-up is worth paying.
             return (racer.work + racer.promised_work + policy.FIRST_TURN) / shares[racer]
 
-        return sorted(self.racers, key=served)
+        return sorted((racer for racer in self.racers if racer not in self.postponed), key=served)
 
     def offer(self, found: Found, racer: Racer) -> bool:
         """Check a solution, and make it the incumbent if it is better."""
@@ -206,6 +209,21 @@ class Race:
         if not racer.jobs and self.winner is None:
             self.winner = Winner(racer.configuration.name, racer.floating_point)
 
+    def postpone(self, racer: Racer, worker: int) -> None:
+        if job := racer.held.get(worker):
+            self._replace(job, job.remains())
+        if not self.compiles_all:
+            self.postponed.add(racer)
+        self._keep_a_prover()
+
+    def compile_all(self) -> None:
+        self.compiles_all = True
+        self.postponed.clear()
+
+    def _keep_a_prover(self) -> None:
+        if not any(racer.configuration.proves for racer in set(self.racers) - self.postponed):
+            self.compile_all()
+
     def release(self, worker: int) -> None:
         """Hand on what the worker holds. The new jobs have new numbers, so its news is ignored."""
         for racer in self.racers:
@@ -253,6 +271,7 @@ class Race:
         proved_before = racer.configuration.proves
         if not any(other.configuration.proves or not proved_before for other in self.racers):
             self._give_up()
+        self._keep_a_prover()
         return leaving
 
     def _give_up(self) -> None:

@@ -23,13 +23,14 @@ from portfolio.messages import (
     News,
     Note,
     Order,
+    Postponed,
     Ready,
     Report,
     Stop,
     Turn,
     TurnOver,
 )
-from portfolio.native.loader import compile_notice, load
+from portfolio.native.loader import compile_notice, is_compiled, load
 
 MEMORY_CHECK_SECONDS = 0.5
 # Checking a solution takes the coordinator a pass over the problem. Sending one for each
@@ -39,6 +40,10 @@ SIZE_PER_WORK = 8
 
 class _Abandoned(BaseException):
     """Ends a wait for the compiler. Engines that catch their own errors let it through."""
+
+
+class _NotCompiled(BaseException):
+    """The turn needs a kernel that it may not compile."""
 
 
 @dataclass
@@ -76,7 +81,7 @@ class _Link:
         self._worker.found(assignment, score)
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
-        return load(entry, self._worker)
+        return self._worker.native(entry)
 
 
 class Worker:
@@ -149,6 +154,9 @@ class Worker:
             self._report(search, gift, turn.wants_frontier or is_barren or self._stopping)
         except _Abandoned:
             pass
+        except _NotCompiled:
+            self._free(turn.racer)
+            self._tell(Postponed(turn.racer))
         except (Declined, MemoryError) as refusal:
             self._drop(turn.racer, str(refusal) or "it ran out of memory", failed=False)
         except Exception as error:
@@ -243,6 +251,11 @@ class Worker:
             self._unsent = Found.of(self._turn.racer, score, assignment)
             if self._work >= self._next_sending:
                 self._send_solution()
+
+    def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
+        if not self._turn.may_compile and not is_compiled(entry):
+            raise _NotCompiled
+        return load(entry, self)
 
     # The compiler's patience.
 

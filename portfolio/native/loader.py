@@ -40,7 +40,7 @@ _linking = threading.Lock()
 
 def load(entry: Callable[[AnyState], int], patience: Patience | None) -> Callable[[AnyState], int]:
     """With no patience (a job too small to wait for), a kernel not yet compiled runs as it is."""
-    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+    if _is_interpreting():
         return entry
     if entry not in _loaded:
         from engines.kernels.target import describe_target
@@ -55,6 +55,15 @@ def load(entry: Callable[[AnyState], int], patience: Patience | None) -> Callabl
             if entry not in _loaded:
                 _loaded[entry] = _Linked(code)
     return _loaded[entry]
+
+
+def is_compiled(entry: Callable[[AnyState], int]) -> bool:
+    """Whether `load` would return without compiling."""
+    return _is_interpreting() or load(entry, None) is not entry
+
+
+def _is_interpreting() -> bool:
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"
 
 
 class _Linked:

@@ -13,7 +13,18 @@ from engines.engine import Branch
 from engines.problem import NO_SCORE
 from portfolio.coordinator import Coordinator
 from portfolio.errors import InternalFailure, NoConfiguration
-from portfolio.messages import Best, Dropped, Found, Give, Lost, Ready, Report, Turn, TurnOver
+from portfolio.messages import (
+    Best,
+    Dropped,
+    Found,
+    Give,
+    Lost,
+    Postponed,
+    Ready,
+    Report,
+    Turn,
+    TurnOver,
+)
 from tests.support.problems import BruteForce, min_ksat, random_problem
 
 
@@ -167,6 +178,25 @@ def test_a_job_is_not_stranded_on_a_worker_that_is_busy_with_another_racer():
     coordinator.handle(0, barren, 0)
     ((rank, turn),) = coordinator.tick(0.1)
     assert (rank, turn.cube) == (1, (2, 4))
+
+
+def test_a_long_shot_waits_to_be_compiled_until_the_run_has_lasted():
+    coordinator = Coordinator([min_ksat(0, 20, 85)], range(2), None)
+
+    def next_turn(turn, now):
+        orders = coordinator.handle(0, TurnOver(turn.number, turn.budget, 1), now)
+        return next(order for _, order in orders if isinstance(order, Turn))
+
+    coordinator.tick(0)
+    ((_, turn),) = coordinator.handle(0, Ready(), 0)
+    while turn.may_compile:
+        turn = next_turn(turn, 0)
+    long_shot = turn.racer
+    coordinator.handle(0, Postponed(long_shot), 0)
+    assert all((turn := next_turn(turn, 20)).racer != long_shot for _ in range(300))
+    coordinator.tick(20)
+    turn = next_turn(turn, 20)
+    assert (turn.racer, turn.may_compile) == (long_shot, True)
 
 
 def two_turns(names):
