@@ -193,7 +193,9 @@ def test_a_long_shot_waits_to_be_compiled_until_the_run_has_lasted():
         turn = next_turn(turn, 0)
     long_shot = turn.racer
     coordinator.handle(0, Postponed(long_shot), 0)
-    assert all((turn := next_turn(turn, 20)).racer != long_shot for _ in range(300))
+    for _ in range(300):
+        turn = next_turn(turn, 20)
+        assert turn.racer != long_shot
     coordinator.tick(20)
     turn = next_turn(turn, 20)
     assert (turn.racer, turn.may_compile) == (long_shot, True)
