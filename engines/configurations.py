@@ -45,6 +45,12 @@ class Configuration:
 
     def build(self, problem: Problem, link: Link, seed: int) -> Engine:
         """Only now is the engine imported and, if need be, compiled."""
+        package = self.package or self.engine
+        module = importlib.import_module(f"engines.{package}.engine")
+        class_name = f"{package.rpartition('.')[2].title()}Engine"
+        engine_class: Callable[..., Engine] = getattr(module, class_name)
+        engine = engine_class(problem, link, seed, **self.settings)
+        # Last, since another worker may have found a solution while this one was compiling.
         if (
             self.engine in TREE_SEARCHES
             and link.best == NO_SCORE
@@ -53,11 +59,7 @@ class Configuration:
             from engines.local.engine import LocalEngine
 
             LocalEngine(problem, link, seed).run_briefly()
-        package = self.package or self.engine
-        module = importlib.import_module(f"engines.{package}.engine")
-        class_name = f"{package.rpartition('.')[2].title()}Engine"
-        engine_class: Callable[..., Engine] = getattr(module, class_name)
-        return engine_class(problem, link, seed, **self.settings)
+        return engine
 
 
 def _on_request(_: Shape) -> float:

@@ -8,6 +8,7 @@ from typing import TextIO
 
 import numpy as np
 
+from minsat._errors import counted
 from minsat._result import Answer, format_number
 from minsat._solving import Progress
 from minsat._weights import Number
@@ -96,8 +97,8 @@ def _meaning(answer: Answer, maxsat: bool) -> str:
 
 def _credit(answer: Answer) -> str:
     stats = answer.stats
-    workers = f"{stats['workers']} worker{'s' * (stats['workers'] != 1)}"
-    effort = f"{stats['nodes']:,} nodes in {stats['seconds']:.2f} s on {workers}"
+    nodes, workers = counted(stats["nodes"], "node"), counted(stats["workers"], "worker")
+    effort = f"{nodes} in {stats['seconds']:.2f} s on {workers}"
     caveat = "; this rests on floating-point arithmetic" * stats["floating_point"]
     if stats["winner"] is None:
         return f"no configuration won: {effort}{caveat}"

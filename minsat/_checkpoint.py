@@ -12,7 +12,7 @@ import filelock
 
 from engines.presolve import Native
 from minsat import _checkpoint_format as form
-from minsat._errors import InputError, printable
+from minsat._errors import InputError, counted, printable
 from minsat._formula import Formula
 from minsat._result import Past
 from minsat._translation import Translation
@@ -84,7 +84,7 @@ class Checkpoint:
         return translation
 
     def resumption_note(self) -> str:
-        runs = f"{self.past.runs} run{'s' * (self.past.runs != 1)}"
+        runs = counted(self.past.runs, "run")
         return f"resuming from {self._name}, after {runs} of {self.past.seconds:.1f} s in all"
 
     def is_due(self) -> bool:

@@ -1,4 +1,4 @@
-"""The error for bad input."""
+"""The error for bad input, and the wording of messages."""
 
 
 class InputError(ValueError):
@@ -10,3 +10,7 @@ class InputError(ValueError):
 def printable(text: object) -> str:
     """Users' text on one line, with nothing that a terminal would act on."""
     return "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

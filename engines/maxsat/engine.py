@@ -62,6 +62,7 @@ class MaxsatEngine(Engine):
         self._root = mirror_cube(problem) if mirrors else ()
         self._cube: Cube = ()
         self._reload_below = 0
+        self._run_search = link.native(run_search)
 
     def start(self, cube: Cube) -> None:
         if cube and self._encoded.untied is not None:
@@ -88,12 +89,12 @@ class MaxsatEngine(Engine):
         self._search.nodes = nodes
 
     def run(self) -> bool:
-        search, native = self._search, self.link.native(run_search)
+        search = self._search
         steps = 0
         while search.phase != CLOSED:
             self._adopt_incumbent()
             search.allowance = self._slice_steps - steps
-            steps += native(search)
+            steps += self._run_search(search)
             if search.phase == SOLVED:
                 self._report()
                 steps += self._steps_per_work * (50 + self.problem.size // 100)

@@ -100,7 +100,7 @@ def _locked(path: Path, patience: Patience) -> Iterator[None]:
     """Hold a lock that the system frees if we die. It only saves work, so we can do without."""
     import filelock
 
-    lock = filelock.FileLock(path)
+    lock = filelock.FileLock(path, fallback_to_soft=False)
     while True:
         try:
             lock.acquire(timeout=0.1, poll_interval=0.1)
