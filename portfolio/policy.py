@@ -30,6 +30,7 @@ FRUITFUL_LOCAL_SEARCH = 0.2
 SPENT_LOCAL_SEARCH = 0.01
 # A cover that the coordinator cuts repeats work, so it ranks below its uncut twin.
 CUT_TWIN = 0.25
+LEAST_PROMISE_FOR_TWIN = 0.2
 # A run that ends first kills the compiler, and the next would lose a worker to it again. So a
 # racer with less than this share waits to be compiled until the run has lasted this long.
 COMPILING_SHARE = 0.1
@@ -47,6 +48,11 @@ def entrants(problem: Problem, names: Sequence[str] | None) -> list[tuple[Config
         if configuration.proves or shape.variables >= LOCAL_SEARCH_VARIABLES
     ]
     return sorted((pair for pair in rated if pair[1] > 0), key=lambda pair: -pair[1])
+
+
+def gets_cut_twin(configuration: Configuration, promise: float) -> bool:
+    """A long shot does not: each further worker would load its library for next to no work."""
+    return configuration.proves and not configuration.gives and promise >= LEAST_PROMISE_FOR_TWIN
 
 
 def leader(racers: Sequence[Racer]) -> Racer | None:

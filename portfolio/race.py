@@ -83,7 +83,7 @@ class Race:
         whole = SavedCover("", False, False, [Branch((), self.problem.total_weight, 1.0)], [])
         smallest = min([whole, *self._dormant], key=SavedCover.open_share)
         for configuration, promise in policy.entrants(self.problem, names):
-            name, is_cuttable = configuration.name, configuration.proves and not configuration.gives
+            name, is_cuttable = configuration.name, policy.gets_cut_twin(configuration, promise)
             fallback = smallest if configuration.gives else whole
             cover = own.pop((name, False), fallback)
             # What an uncut engine did in earlier runs is lost, so now its cut twin ranks first.
