@@ -42,7 +42,6 @@ def main() -> None:
                 optimum, peer_nodes = map(int, peer.output.split()[:2])
                 optima.add(optimum)
                 seconds["yardstick"] += peer.seconds
-                megabytes["yardstick"] = peer.megabytes
                 nodes["yardstick"] += peer_nodes
             for way, (workers, ranks) in WAYS.items():
                 if way not in arguments.skip:
@@ -62,7 +61,11 @@ def main() -> None:
     print("|---|---|---|---|---|---|")
     for way, total in seconds.items():
         ratios = [seconds[BASE] / total, searching[BASE] / searching[way], nodes[way] / nodes[BASE]]
-        cells = [f"{total:.1f}", *(f"{ratio:.2f}" for ratio in ratios), f"{megabytes[way]:.0f}"]
+        cells = [
+            f"{total:.1f}",
+            *(f"{ratio:.2f}" for ratio in ratios),
+            f"{megabytes[way]:.0f}" if way in WAYS else "",
+        ]
         print(f"| {way} | {' | '.join(cells)} |")
 
 

@@ -61,7 +61,7 @@ class Dispatcher:
         if len(self.open_races) > 1:
             # While other parts wait, a worker neither shares a tree nor settles for a long shot.
             for race in self._races_by_need():
-                if job := race.queue()[0].job_for(worker):
+                if job := race.queue(worker)[0].job_for(worker):
                     self._start_turn(worker, race, job, now)
                     return True
         for race in self._races_by_need():
@@ -89,7 +89,7 @@ class Dispatcher:
 
     def _place(self, worker: int, race: Race, now: float) -> bool:
         """Start a turn, or have the worker wait for a gift; False if the race has no use for it."""
-        queue, workers_here = race.queue(), self._workers / len(self.open_races)
+        queue, workers_here = race.queue(worker), self._workers / len(self.open_races)
         shares, awaits_gift = race.shares(), False
         for racer in queue:
             # With workers to spare, the others start while a tree is still being spread.

@@ -31,6 +31,9 @@ SPENT_LOCAL_SEARCH = 0.01
 # A cover that the coordinator cuts repeats work, so it ranks below its uncut twin.
 CUT_TWIN = 0.25
 LEAST_PROMISE_FOR_TWIN = 0.2
+# Each engine keeps its own copy of the problem, so long shots sit out a huge one.
+HUGE_SIZE = 1_500_000
+LEAST_PROMISE_IF_HUGE = 0.12
 # A run that ends first kills the compiler, and the next would lose a worker to it again. So a
 # racer with less than this share waits to be compiled until the run has lasted this long.
 COMPILING_SHARE = 0.1
@@ -47,7 +50,8 @@ def entrants(problem: Problem, names: Sequence[str] | None) -> list[tuple[Config
         for configuration in CONFIGURATIONS.values()
         if configuration.proves or shape.variables >= LOCAL_SEARCH_VARIABLES
     ]
-    return sorted((pair for pair in rated if pair[1] > 0), key=lambda pair: -pair[1])
+    least = LEAST_PROMISE_IF_HUGE if problem.size > HUGE_SIZE else 0
+    return sorted((pair for pair in rated if pair[1] > least), key=lambda pair: -pair[1])
 
 
 def gets_cut_twin(configuration: Configuration, promise: float) -> bool:

@@ -42,6 +42,7 @@ class Race:
         self.load = 0
         """The work done and promised."""
         self._numbers = numbers
+        self._uncut_twins: dict[Racer, Racer] = {}
         self._dropped: list[tuple[str, Dropped]] = []
         self._kept_bound = problem.total_weight
         self._dormant: list[SavedCover] = []
@@ -93,6 +94,8 @@ class Race:
             if twin:
                 promise *= 1 if was_stopped else policy.CUT_TWIN
                 self._enter(configuration, promise, own.pop((name, True), smallest), is_cut=True)
+                if workers > 1:
+                    self._uncut_twins[self.racers[-1]] = self.racers[-2]
         self._dormant = list(own.values())
 
     def _enter(
@@ -139,15 +142,21 @@ class Race:
             self._shares_until = self.work + self.work // 32 + 1
         return self._shares
 
-    def queue(self) -> list[Racer]:
-        """The racers, those furthest behind their share first."""
+    def queue(self, worker: int) -> list[Racer]:
+        """The racers that the worker may serve, those furthest behind their share first."""
         shares = self.shares()
 
         def served(racer: Racer) -> float:
             # Counting the coming turn lets a long shot wait until its start-up is worth paying.
             return (racer.work + racer.promised_work + policy.FIRST_TURN) / shares[racer]
 
-        return sorted((racer for racer in self.racers if racer not in self.postponed), key=served)
+        def is_open(racer: Racer) -> bool:
+            # One worker would gain nothing from running both twins, and hold the engine twice.
+            uncut = self._uncut_twins.get(racer)
+            is_twice = uncut is not None and worker in uncut.held and worker not in racer.held
+            return racer not in self.postponed and not is_twice
+
+        return sorted(filter(is_open, self.racers), key=served)
 
     def offer(self, found: Found, racer: Racer) -> bool:
         """Check a solution, and make it the incumbent if it is better."""
