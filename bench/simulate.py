@@ -51,6 +51,7 @@ def measure_costs(latency: float) -> Costs:
         while post.receive() is None:
             pass
         sending, receiving = sending + sent - began, receiving + time.perf_counter() - sent
+    post.flush()
     return Costs(sending / count, receiving / count, latency)
 
 

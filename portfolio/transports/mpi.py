@@ -46,13 +46,17 @@ def sleep_seconds(role: str, quiet_seconds: float) -> float:
 
 
 class _Finish(NamedTuple):
-    """Rank 0's last message to a rank."""
+    """Rank 0 has its answer."""
 
     verdict: object
 
 
 class _Goodbye(NamedTuple):
     """A rank's last message."""
+
+
+class _Leave(NamedTuple):
+    """All have said goodbye. Leaving sooner, a rank would spin in MPI_Finalize and starve them."""
 
 
 class _Post:
@@ -188,6 +192,8 @@ class MpiTransport(InlineTransport):
             elif isinstance(received[1], _Goodbye):
                 self.silent_ranks.remove(received[0])
                 deadline = max(deadline, time.monotonic() + GRACE_SECONDS)
+        for rank in range(1, self._post.comm.size):
+            self._post.send(rank, _Leave())
         self._post.flush(deadline)
 
     def _has_heard_all(self) -> bool:
@@ -213,8 +219,7 @@ def serve(comm: MPI.Comm, interrupted: Callable[[], bool] = lambda: False) -> ob
         while received := post.receive():
             if isinstance(received[1], _Finish):
                 worker.stop()
-                post.send(0, _Goodbye())
-                post.flush()
+                _take_leave(post)
                 return received[1].verdict
             worker.orders.put(received[1])
         if interrupted() and not has_told_of_signal:
@@ -222,6 +227,13 @@ def serve(comm: MPI.Comm, interrupted: Callable[[], bool] = lambda: False) -> ob
             outbox.put(Interrupted())
         with suppress(Empty):
             post.send(0, outbox.get(timeout=post.pause()))
+
+
+def _take_leave(post: _Post) -> None:
+    post.send(0, _Goodbye())
+    while post.receive() is None:
+        time.sleep(post.pause())
+    post.flush()
 
 
 def _receive_broadcast(post: _Post) -> tuple[bytearray, bool]:
