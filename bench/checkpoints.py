@@ -1,4 +1,7 @@
-"""What checkpoints cost, and whether memory stays flat in a long run."""
+"""What checkpoints cost, and whether memory stays flat in a long run.
+
+Further options go to the solver in that run.
+"""
 
 from __future__ import annotations
 
@@ -17,8 +20,8 @@ from minsat._generators import random_kcnf
 SAMPLES = 10
 
 
-def watch_memory(path: Path, checkpoint: Path, seconds: float) -> None:
-    options = ["--workers", "2", "--time-limit", str(seconds + 1), "--checkpoint", str(checkpoint)]
+def watch_memory(path: Path, checkpoint: Path, seconds: float, options: list[str]) -> None:
+    options += ["--workers", "2", "--time-limit", str(seconds + 1), "--checkpoint", str(checkpoint)]
     with subprocess.Popen([*SOLVER, str(path), *options], stdout=subprocess.DEVNULL) as child:
         parent, megabytes = psutil.Process(child.pid), []
         for _ in range(SAMPLES):
@@ -44,14 +47,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--seeds", type=int, default=8)
-    arguments = parser.parse_args()
+    arguments, options = parser.parse_known_args()
     warm()
     with TemporaryDirectory() as folder:
         if arguments.seeds:
             measure_cost(Path(folder), arguments.seeds)
         if arguments.seconds:
             with as_file(random_kcnf(0, 170, 722)) as path:
-                watch_memory(path, Path(folder) / "long", arguments.seconds)
+                watch_memory(path, Path(folder) / "long", arguments.seconds, options)
 
 
 if __name__ == "__main__":
