@@ -12,6 +12,8 @@ COMMANDS = {
     "doctor": "check the CPUs, memory, cache, MPI library and launcher",
     "slurm": "write out the Slurm job scripts",
 }
+FORMATS = ["wcnf", "graph", "auction", "opb", "wcsp"]
+GRAPH_PROBLEMS = ["clique", "independent-set", "vertex-cover", "max-cut"]
 MAX_WORKERS = 4096
 
 
@@ -47,6 +49,13 @@ def _names(text: str) -> list[str]:
     return list(dict.fromkeys(name.strip() for name in text.split(",")))
 
 
+def add_input_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--maxsat", action="store_true", help="minimise the falsified weight instead")
+    add("--format", choices=FORMATS, help="the input's format (default: told from the content)")
+    add("--problem", choices=GRAPH_PROBLEMS, help="for graphs (default: clique)")
+
+
 def solve_parser() -> argparse.ArgumentParser:
     commands = "".join(f"\n  {PROGRAM} {name:9}{summary}" for name, summary in COMMANDS.items())
     parser = _Parser(
@@ -59,15 +68,14 @@ def solve_parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add(
-        "file", nargs="?", metavar="FILE", help="CNF or WCNF; may be .gz, .xz, .bz2, or - for stdin"
+        "file", nargs="?", metavar="FILE", help="the problem; may be .gz, .xz, .bz2, or - for stdin"
     )
     add("--time-limit", type=_seconds, metavar="SECONDS", help="from the start of the process")
     add("--workers", type=_workers, metavar="N", help="local processes (default: one for each CPU)")
     add("--config", type=_names, metavar="A[,B...]", help="race only these configurations")
     add("--list-configs", action="store_true", help="print the configurations, one a line")
     add("--seed", type=int, default=0, metavar="N", help="one worker and one seed repeat exactly")
-    add("--maxsat", action="store_true", help="minimise the falsified weight instead")
-    add("--format", choices=["wcnf"], help="the input's format (default: told from the content)")
+    add_input_options(parser)
     add("--json", metavar="PATH", help="keep the best result so far in this file")
     add("--checkpoint", metavar="PATH", help="save progress there, and resume from it if it exists")
     add("--checkpoint-every", type=_seconds, default=60, metavar="SECONDS", help="(default: 60)")

@@ -6,12 +6,12 @@ import io
 import threading
 from typing import TextIO
 
-import numpy as np
-
 from minsat._errors import counted
+from minsat._instance import Instance
 from minsat._result import Answer, format_number
 from minsat._solving import Progress
 from minsat._weights import Number
+from minsat._wording import meaning
 
 STATUS_LINES = {
     "optimal": "OPTIMUM FOUND",
@@ -66,33 +66,20 @@ class Output:
         objective = gap = "-"
         if now.objective is not None:
             objective = format_number(now.objective)
-            gap = f"{1 - float(now.bound) / float(now.objective) if now.objective else 0:.1%}"
+            ends = float(now.objective), float(now.bound)
+            gap = f"{abs(ends[0] - ends[1]) / (max(map(abs, ends)) or 1):.1%}"
         rate = f"{(now.nodes - before.nodes) / (now.seconds - before.seconds):,.0f}"
         closed, busy = f"{now.closed_share:.2%}", f"{now.busy_workers}/{now.workers}"
         cells = f"{now.seconds:.1f}", objective, format_number(now.bound), gap, closed, rate, busy
         self._line(f"c {ROW.format(*cells)}")
 
-    def answer(self, answer: Answer, maxsat: bool) -> None:
-        self.note(_meaning(answer, maxsat))
+    def answer(self, answer: Answer, instance: Instance | None) -> None:
+        problem = instance.problem if instance else "minsat"
+        self.note(meaning(problem, answer.status, answer.objective, answer.bound))
         self.note(_credit(answer))
         self._line(f"s {STATUS_LINES[answer.status]}")
-        if answer.values is not None:
-            self._line(f"v {(answer.values.view(np.uint8) + ord('0')).tobytes().decode()}")
-
-
-def _meaning(answer: Answer, maxsat: bool) -> str:
-    if answer.status == "infeasible":
-        return "no assignment satisfies all the hard clauses"
-    verb = "falsifies" if maxsat else "satisfies"
-    if answer.bound is None:
-        return "stopped before the search began"
-    bound = format_number(answer.bound)
-    if answer.objective is None:
-        return f"stopped with no solution; any solution {verb} soft weight {bound} or more"
-    found = f"the solution {verb} soft clauses of total weight {format_number(answer.objective)}"
-    if answer.status == "optimal":
-        return f"{found}, and no solution {verb} less"
-    return f"stopped early: {found}; the proved bound is {bound}"
+        if instance and answer.solution is not None:
+            self._line(f"v {instance.format_solution(answer.solution)}")
 
 
 def _credit(answer: Answer) -> str:

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import argparse
-import io
-import os
 import sys
 from collections.abc import Callable
 
 from launch.arguments import UsageError
+from launch.inputs import check_distinct, read_input
 from launch.launcher import launched_rank
 from launch.output import Output
 from launch.result_file import ResultFile
 from minsat._errors import InputError, printable
-from minsat._formats.text import Source
-from minsat._formats.wcnf import read_wcnf
 from minsat._solving import Observer, Options, Solve
 from portfolio.errors import MixedVersions
 from portfolio.transports import Transport
@@ -49,22 +46,6 @@ class _Watcher(Observer):
         return self._interrupted() or self._output.is_unread
 
 
-def _source(file: str) -> Source:
-    if file != "-":
-        return file
-    # Unbuffered: a buffer's lock, held by a thread that waits for input, would block our exit.
-    stream = io.FileIO(0, closefd=False)
-    stream.name = "<stdin>"
-    return stream
-
-
-def _check_distinct(file: str, checkpoint: str | None, result: str | None) -> None:
-    roles: dict[str, str] = {}
-    for role, path in {"input": file, "checkpoint": checkpoint, "result": result}.items():
-        if path is not None and (earlier := roles.setdefault(os.path.realpath(path), role)) != role:
-            raise UsageError(f"{printable(path)}: the {role} would overwrite the {earlier}")
-
-
 def solve_file(
     arguments: argparse.Namespace,
     started: float,
@@ -72,11 +53,15 @@ def solve_file(
     interrupted: Callable[[], bool],
 ) -> int:
     output = Output(sys.stdout)
-    _check_distinct(arguments.file, arguments.checkpoint, arguments.json)
+    check_distinct(input=arguments.file, checkpoint=arguments.checkpoint, result=arguments.json)
     result_file = None if arguments.json is None else ResultFile(arguments.json, output.note)
     try:
         options = Options(
-            started, arguments.time_limit, arguments.seed, arguments.config, arguments.maxsat
+            started,
+            arguments.time_limit,
+            arguments.seed,
+            arguments.config,
+            printable(arguments.file),
         )
         checkpoint = None
         if arguments.checkpoint is not None:
@@ -86,10 +71,10 @@ def solve_file(
         if arguments.workers and launched_rank() is not None:
             output.note("--workers is ignored under MPI: each rank is a worker")
         solve = Solve(options, transport, _Watcher(output, result_file, interrupted), checkpoint)
-        answer = solve.run(lambda errand: read_wcnf(_source(arguments.file), errand))
+        answer = solve.run(lambda errand: read_input(arguments, errand))
     except (InputError, MixedVersions) as error:
         raise UsageError(str(error)) from None
-    output.answer(answer, arguments.maxsat)
+    output.answer(answer, solve.instance)
     solve.save(last=True)
     if result_file:
         result_file.write_last(answer)

@@ -10,9 +10,11 @@ from typing import IO, TYPE_CHECKING, Any
 
 from engines.configurations import CONFIGURATIONS
 from minsat._errors import InputError
+from minsat._formats.text import Input
 from minsat._formats.wcnf import read_wcnf
 from minsat._formula import Formula, WcnfLike, snapshot
 from minsat._preparation import Errand
+from minsat._problems.clauses import ClauseInstance
 from minsat._result import Result
 from minsat._solving import Observer, Options, Solve
 from portfolio.errors import InternalFailure, describe
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
 def read(source: str | os.PathLike[str] | IO[Any]) -> Formula:
     """Read CNF or WCNF, compressed or not, from a path or an open file. Raises InputError."""
-    return read_wcnf(source, Errand())
+    return read_wcnf(Input(source), Errand())
 
 
 def configs() -> list[str]:
@@ -65,9 +67,9 @@ def solve(
             raise InputError("there is no formula; only ranks above 0 may pass None")
         listed = [configs] if isinstance(configs, str) else configs
         names = None if listed is None else list(dict.fromkeys(listed))
-        options = Options(started, time_limit, seed, names, bool(maxsat))
+        options = Options(started, time_limit, seed, names)
         run = Solve(options, transport, _Callback(on_improvement))
-        return run.run(lambda _: snapshot(formula)).result()
+        return run.run(lambda _: ClauseInstance(snapshot(formula), bool(maxsat))).result()
 
     if comm is not None:
         return _solve_on_ranks(comm, coordinate)

@@ -7,7 +7,7 @@ from itertools import accumulate, combinations
 
 from minsat._errors import InputError
 from minsat._formula import Formula
-from minsat._problems import Bid
+from minsat._problems.packing import Bid
 
 
 def random_kcnf(

@@ -5,10 +5,10 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, NamedTuple
 
 from engines.presolve import Native
-from minsat._formula import Formula
+from minsat._instance import Instance, Reduction
 from minsat._translation import Translation
 from portfolio.native.loader import compile_notice, load
 from portfolio.run import TICK_SECONDS
@@ -37,26 +37,33 @@ class Errand:
             raise _Abandoned
 
 
+class Prepared(NamedTuple):
+    instance: Instance
+    reduction: Reduction
+    translation: Translation
+
+
 def prepare(
-    get_formula: Callable[[Errand], Formula],
-    translate: Callable[[Formula, Native], Translation],
+    get_instance: Callable[[Errand], Instance],
+    translate: Callable[[Instance, Reduction, Native], Translation],
     should_stop: Callable[[], bool],
     note: Callable[[str], None],
-) -> Translation | None:
+) -> Prepared | None:
     """None if it was stopped first."""
-    mail: SimpleQueue[str | Translation | BaseException] = SimpleQueue()
+    mail: SimpleQueue[str | Prepared | BaseException] = SimpleQueue()
     errand = Errand(mail.put)
 
     def work() -> None:
         try:
-            formula = get_formula(errand)
-            patience = errand if len(formula._literals) > WORTH_COMPILING else None
+            instance = get_instance(errand)
+            reduction = instance.reduce(errand)
+            patience = errand if len(reduction.formula._literals) > WORTH_COMPILING else None
 
             def native(entry: Any) -> Any:
                 errand.waiting()
                 return load(entry, patience)
 
-            mail.put(translate(formula, native))
+            mail.put(Prepared(instance, reduction, translate(instance, reduction, native)))
         except BaseException as error:
             mail.put(error)
 
@@ -72,7 +79,7 @@ def prepare(
                 continue
             if isinstance(item, BaseException):
                 raise item
-            if isinstance(item, Translation):
+            if isinstance(item, Prepared):
                 return item
             note(item)
     finally:

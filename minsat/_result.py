@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from engines.problem import Assignment
+from minsat._instance import Solution
 from minsat._weights import Number
 
 FORMAT_VERSION = 1
@@ -26,11 +27,11 @@ class Result:
 
     status: Status
     objective: Number | None
-    """The satisfied soft weight; with `maxsat`, the falsified."""
+    """In the problem's own terms: for MinSAT, the satisfied soft weight."""
     bound: Number | None
-    """Proved: no solution has a lower objective."""
-    solution: list[int] | None = field(repr=False)
-    """A signed literal for each variable, in order."""
+    """Proved: no solution has a better objective."""
+    solution: list[Any] | None = field(repr=False)
+    """For a formula, a signed literal for each variable, in order."""
     stats: dict[str, Any] = field(repr=False)
     format_version: int = field(default=FORMAT_VERSION, repr=False)
 
@@ -45,17 +46,19 @@ class Past(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """A result whose solution is still an array, as it may have millions of variables."""
+    """A result whose solution may still be an array."""
 
     status: Status
     objective: Number | None
     bound: Number | None
-    values: Assignment | None
+    solution: Solution | None
     stats: dict[str, Any]
 
     def result(self) -> Result:
-        solution = None if self.values is None else _signed(self.values, 0)
-        return Result(self.status, self.objective, self.bound, solution, self.stats)
+        listed = (
+            _signed(self.solution, 0) if isinstance(self.solution, np.ndarray) else self.solution
+        )
+        return Result(self.status, self.objective, self.bound, listed, self.stats)
 
     def json(self) -> bytes:
         return b"".join(piece.encode() for piece in self._json_pieces())
@@ -64,12 +67,12 @@ class Answer(NamedTuple):
         yield f'{{\n  "format_version": {FORMAT_VERSION},\n'
         for name in ("status", "objective", "bound", "stats"):
             yield f'  "{name}": {_exact_json(getattr(self, name))},\n'
-        if self.values is None:
-            yield '  "solution": null\n}\n'
+        if not isinstance(self.solution, np.ndarray):
+            yield f'  "solution": {json.dumps(self.solution)}\n}}\n'
             return
         yield '  "solution": ['
-        for start in range(0, len(self.values), LITERALS_AT_ONCE):
-            literals = _signed(self.values[start : start + LITERALS_AT_ONCE], start)
+        for start in range(0, len(self.solution), LITERALS_AT_ONCE):
+            literals = _signed(self.solution[start : start + LITERALS_AT_ONCE], start)
             yield (", " if start else "") + json.dumps(literals)[1:-1]
         yield "]\n}\n"
 

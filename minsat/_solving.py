@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -13,13 +12,14 @@ from engines.configurations import CONFIGURATIONS
 from engines.presolve import Native
 from engines.problem import Assignment
 from minsat._errors import InputError, printable
-from minsat._formula import Formula
-from minsat._preparation import Errand, prepare
+from minsat._instance import Instance, Reduction, Solution, WrongSolution
+from minsat._preparation import Errand, Prepared, prepare
 from minsat._result import Answer, Past, Status
 from minsat._translation import Translation
 from minsat._weights import Number
+from minsat._wording import PROBLEMS
 from portfolio.coordinator import SURVEY_SECONDS, Coordinator
-from portfolio.errors import NoConfiguration
+from portfolio.errors import InternalFailure, NoConfiguration
 from portfolio.ledger import Effort, Ledger
 from portfolio.messages import Load
 from portfolio.run import run
@@ -40,7 +40,7 @@ class Options:
     time_limit: float | None = None
     seed: int = 0
     configurations: Sequence[str] | None = None
-    maxsat: bool = False
+    input_name: str | None = None
 
     def __post_init__(self) -> None:
         limit = self.time_limit
@@ -73,7 +73,7 @@ class Observer:
         pass
 
     def improved(self, solve: Solve) -> None:
-        """`solve.objective` has fallen."""
+        """`solve.objective` has improved."""
 
     def tick(self, solve: Solve) -> None:
         """Called many times a second during the search."""
@@ -94,17 +94,29 @@ class Solve:
         self._past = Past()
         self.objective: Number | None = None
         self._options, self._transport, self._observer = options, transport, observer
-        self._translation: Translation | None = None
+        self._prepared: Prepared | None = None
         self._coordinator = Coordinator([], transport.workers, None)
-        self._values: Assignment | None = None
+        self._solution: Solution | None = None
         self._history: list[dict[str, Any]] = []
         self._next_history = 0.0
+        self._bound_is_past_limit = False
         self._published = Effort(work=-1, improvements=-1)
 
-    def run(self, get_formula: Callable[[Errand], Formula]) -> Answer:
+    @property
+    def instance(self) -> Instance | None:
+        """None until it is read and presolved."""
+        return self._prepared and self._prepared.instance
+
+    @property
+    def _translation(self) -> Translation | None:
+        return self._prepared and self._prepared.translation
+
+    def run(self, get_instance: Callable[[Errand], Instance]) -> Answer:
         """The transport is left open: closing it may take time, which the answer must not."""
-        translation = prepare(get_formula, self._translate, self._should_stop, self._observer.note)
-        self._translation = translation
+        self._prepared = prepare(
+            get_instance, self._translate, self._should_stop, self._observer.note
+        )
+        translation = self._translation
         if translation is not None and translation.presolved.feasible:
             self._coordinator = self._make_coordinator(translation)
             self._publish(translation)
@@ -118,9 +130,9 @@ class Solve:
             self._extend_history()
         return self.answer()
 
-    def _translate(self, formula: Formula, native: Native) -> Translation:
+    def _translate(self, instance: Instance, reduction: Reduction, native: Native) -> Translation:
         translate = self._checkpoint.translate if self._checkpoint else Translation
-        return translate(formula, self._options.maxsat, native)
+        return translate(reduction.formula, reduction.maxsat, native)
 
     def _make_coordinator(self, translation: Translation) -> Coordinator:
         race = translation.presolved.parts, self._transport.workers, self._options.configurations
@@ -147,9 +159,8 @@ class Solve:
 
     def _should_stop(self) -> bool:
         limit = self._options.time_limit
-        return self._observer.wants_stop() or self.seconds() >= (
-            math.inf if limit is None else limit
-        )
+        is_late = limit is not None and self.seconds() >= limit
+        return self._observer.wants_stop() or is_late or self._bound_is_past_limit
 
     def _watch(self) -> None:
         coordinator, translation = self._coordinator, self._translation
@@ -158,7 +169,7 @@ class Solve:
             self._observer.note(coordinator.notes.pop(0))
         # Publishing takes a pass over all parts, so it waits for work in proportion to them.
         work_since = coordinator.ledger.total.work - self._published.work
-        if self._values is None or work_since >= 50 * (len(coordinator.races) - 1):
+        if self._solution is None or work_since >= 50 * (len(coordinator.races) - 1):
             self._publish(translation)
         if self.seconds() >= self._next_history:
             self._extend_history()
@@ -173,10 +184,34 @@ class Solve:
         self._published = Effort(work=total.work, improvements=total.improvements)
         assignments = [race.assignment for race in coordinator.races if race.assignment is not None]
         score = sum(race.score for race in coordinator.races)
-        self._values = translation.checked_solution(assignments, score)
-        self.objective = translation.objective(score)
-        self._extend_history()
-        self._observer.improved(self)
+        objective = self._objective(score)
+        if not self._is_past_limit(objective):
+            self._solution = self._checked(translation.values(assignments), objective)
+            self.objective = objective
+            self._extend_history()
+            self._observer.improved(self)
+
+    def _objective(self, score: int) -> Number:
+        assert self._prepared is not None
+        instance, reduction, translation = self._prepared
+        return reduction.objective(
+            translation.objective(score), PROBLEMS[instance.problem].maximises
+        )
+
+    def _is_past_limit(self, objective: Number) -> bool:
+        limit = self._prepared and self._prepared.reduction.limit
+        return limit is not None and objective >= limit
+
+    def _checked(self, values: Assignment, objective: Number) -> Solution:
+        """In the user's terms, and rechecked on the problem as it was read."""
+        assert self._prepared is not None
+        solution = self._prepared.reduction.decode(values)
+        try:
+            if self._prepared.instance.evaluate(solution) != objective:
+                raise WrongSolution("its objective is another")
+        except WrongSolution as fault:
+            raise InternalFailure(f"a solution does not check against the input: {fault}") from None
+        return solution
 
     def _extend_history(self) -> None:
         seconds, state = self.seconds(), {"objective": self.objective, "bound": self._bound()}
@@ -186,12 +221,14 @@ class Solve:
 
     def _is_infeasible(self) -> bool:
         refuted = self._translation is not None and not self._translation.presolved.feasible
-        return refuted or self._coordinator.infeasible
+        return refuted or self._coordinator.infeasible or self._bound_is_past_limit
 
     def _bound(self) -> Number | None:
         if self._translation is None or self._is_infeasible():
             return None
-        return self._translation.objective(sum(race.bound() for race in self._coordinator.races))
+        bound = self._objective(sum(race.bound() for race in self._coordinator.races))
+        self._bound_is_past_limit = self._is_past_limit(bound)
+        return None if self._bound_is_past_limit else bound
 
     def progress(self) -> Progress:
         coordinator, bound = self._coordinator, self._bound()
@@ -217,12 +254,18 @@ class Solve:
             "nodes": self._coordinator.ledger.total.nodes,
             "seconds": round(self.seconds(), 3),
             "workers": len(self._transport.workers),
+            "input": self._input(),
             **self._proof(status),
             "earlier": {key: getattr(self._past, key) for key in ("runs", "seconds", "nodes")},
             "history": [dict(entry) for entry in self._history],
             **_efforts(self._coordinator.ledger),
         }
-        return Answer(status, self.objective, bound, self._values, stats)
+        return Answer(status, self.objective, bound, self._solution, stats)
+
+    def _input(self) -> dict[str, Any]:
+        instance = self.instance
+        problem, size = (instance.problem, instance.describe()) if instance else (None, None)
+        return {"name": self._options.input_name, "problem": problem, "size": size}
 
     def _proof(self, status: Status) -> dict[str, Any]:
         """Who proved the answer: with several parts, whoever proved most of the formula."""

@@ -12,7 +12,6 @@ from engines.presolve import Native, Presolved, presolve, presolve_as
 from engines.problem import Assignment, Clauses, Problem
 from minsat._formula import Formula
 from minsat._weights import HARD, Number
-from portfolio.errors import InternalFailure
 
 
 class Layout(NamedTuple):
@@ -30,18 +29,18 @@ class Translation:
     ) -> None:
         self._formula, self.maxsat = formula, maxsat
         signed = np.frombuffer(formula._literals, np.int32)
-        self._original = Clauses(signed, np.frombuffer(formula._starts, np.int32))
-        self._units = np.frombuffer(formula._weights.units, np.int64)
+        starts = np.frombuffer(formula._starts, np.int32)
+        units = np.frombuffer(formula._weights.units, np.int64)
         self._used, numbers = _number_densely(np.abs(signed), formula.nv)
-        clauses, is_tautology = _tidy(Clauses(2 * numbers + (signed < 0), self._original.starts))
+        clauses, is_tautology = _tidy(Clauses(2 * numbers + (signed < 0), starts))
 
-        is_hard, is_empty = self._units == HARD, clauses.lengths() == 0
+        is_hard, is_empty = units == HARD, clauses.lengths() == 0
         earns_anyway = ~is_hard & (is_tautology if maxsat else is_empty)
-        self._earned = int(self._units[earns_anyway].sum())
+        self._earned = int(units[earns_anyway].sum())
         matters = ~is_tautology & ~is_empty
-        is_soft = matters & (self._units > 0)
+        is_soft = matters & (units > 0)
         hard, soft = clauses.select(matters & is_hard), clauses.select(is_soft)
-        problem = Problem(len(self._used), hard, soft, self._units[is_soft], maxsat)
+        problem = Problem(len(self._used), hard, soft, units[is_soft], maxsat)
         del clauses, numbers
         if (is_hard & is_empty).any():
             self.presolved = Presolved(feasible=False)
@@ -64,20 +63,8 @@ class Translation:
 
     def objective(self, score: int) -> Number:
         """The objective when the presolved parts score this much together."""
-        return self._formula._weights.number(self._objective_units(score))
-
-    def _objective_units(self, score: int) -> int:
-        return self._formula._weights.total - self._earned - self.presolved.offset - score
-
-    def checked_solution(self, assignments: list[Assignment], score: int) -> Assignment:
-        """The `values`, rechecked on the clauses as they were read."""
-        values = self.values(assignments)
-        signed, is_hard = self._original.literals, self._units == HARD
-        satisfied = self._original.count_marked(values[np.abs(signed) - 1] == (signed > 0)) > 0
-        counted = self._units[~is_hard & (satisfied != self.maxsat)]
-        if not satisfied[is_hard].all() or int(counted.sum()) != self._objective_units(score):
-            raise InternalFailure("a solution does not check against the input")
-        return values
+        weights = self._formula._weights
+        return weights.number(weights.total - self._earned - self.presolved.offset - score)
 
 
 def _number_densely(

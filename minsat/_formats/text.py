@@ -10,16 +10,18 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from itertools import chain
 from typing import IO, Any
 
 from minsat._errors import InputError, printable
-from minsat._limits import MAX_TEXT_BYTES
+from minsat._limits import MAX_FILLER_BYTES, MAX_TEXT_BYTES
 
 Source = str | os.PathLike[str] | IO[Any]
 Read = Callable[[int], bytes]
 
 CHUNK_BYTES = 1 << 20
 HEAD_BYTES = 64
+SNIFFED_BYTES = 1 << 16
 LONGEST_HELD_BACK = 4096
 
 PACKERS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"\x5d\0\0": "lzma", b"BZh": "bz2"}
@@ -38,22 +40,65 @@ def source_name(source: Source) -> str:
     return printable(os.fspath(name)) if isinstance(name, str | os.PathLike) else "<stream>"
 
 
-def text_chunks(source: Source) -> Iterator[bytes]:
-    """Each chunk ends a line, or at least a word, unless that is LONGEST_HELD_BACK long.
+class Input:
+    """A file that is read once, by `raw`, `chunks` or `lines`. Their errors do not name it."""
 
-    An InputError names the cause but not the file.
-    """
-    held_back = b""
-    size = 0
-    for piece in _decoded(_unpacked(source)):
-        size += len(piece)
-        if size > MAX_TEXT_BYTES:
-            raise InputError(f"the text is past the limit of {MAX_TEXT_BYTES >> 30} GiB")
-        text = held_back + piece
-        end = _last_boundary(text)
-        held_back = text[end:]
-        yield _with_newlines(text[:end])
-    yield _with_newlines(held_back)
+    def __init__(self, source: Source) -> None:
+        self.name = source_name(source)
+        self._pieces = _unpacked(source)
+        self._first = b""
+        try:
+            while len(self._first) < SNIFFED_BYTES and (piece := next(self._pieces, b"")):
+                self._first += piece
+        except InputError as error:
+            raise self.error(0, error) from None
+        self.raw_head = self._first[:SNIFFED_BYTES]
+        self.head = _with_newlines(b"".join(_decoded(iter([self.raw_head]))))
+        """The start of the text, for telling formats apart."""
+        self.is_whole = len(self._first) < SNIFFED_BYTES
+        """Whether the head is all of it."""
+
+    def error(self, line: int, cause: object) -> InputError:
+        """With line 0, about the file as a whole."""
+        return InputError(f"{self.name}:{line}: {cause}" if line else f"{self.name}: {cause}")
+
+    def raw(self) -> Iterator[bytes]:
+        """Unpacked, and otherwise as it stands."""
+        size = 0
+        for piece in chain([self._first], self._pieces):
+            size += len(piece)
+            if size > MAX_TEXT_BYTES:
+                raise InputError(f"the text is past the limit of {MAX_TEXT_BYTES >> 30} GiB")
+            yield piece
+
+    def chunks(self) -> Iterator[bytes]:
+        """Each chunk ends a line, or at least a word, unless that is LONGEST_HELD_BACK long."""
+        held_back = b""
+        for piece in _decoded(self.raw()):
+            text = held_back + piece
+            end = _last_boundary(text)
+            held_back = text[end:]
+            yield _with_newlines(text[:end])
+        yield _with_newlines(held_back)
+
+    def lines(self) -> Iterator[bytes]:
+        """Without their ends."""
+        unfinished: list[bytes] = []
+        for chunk in self.chunks():
+            first, *others = chunk.split(b"\n")
+            unfinished.append(first)
+            if others:
+                yield b"".join(unfinished)
+                unfinished = [others.pop()]
+                yield from others
+            elif sum(map(len, unfinished)) > MAX_FILLER_BYTES:
+                raise InputError(f"a line is longer than {MAX_FILLER_BYTES >> 20} MiB")
+        if last := b"".join(unfinished):
+            yield last
+
+
+def quoted(word: bytes) -> str:
+    return f"'{printable(word[:40].decode(errors='replace'))}{'...' * (len(word) > 40)}'"
 
 
 def _last_boundary(text: bytes) -> int:

@@ -13,11 +13,13 @@ import numpy as np
 from engines.kernels.state import int32s, int64s
 from engines.problem import MAX_WEIGHT
 from minsat import _limits as limits
-from minsat._errors import InputError, printable
+from minsat._errors import InputError
+from minsat._formats.reading import Request
 from minsat._formats.scanner import NO_TOP, ODD_WORD, Scanner, run_scanner
-from minsat._formats.text import Source, source_name, text_chunks
+from minsat._formats.text import Input, quoted
 from minsat._formula import Formula, checked_variable, describe
 from minsat._preparation import Errand
+from minsat._problems.clauses import ClauseInstance
 from minsat._weights import HARD, Number
 from portfolio.native.loader import load
 
@@ -38,17 +40,20 @@ class _Header(NamedTuple):
     top: Number | None
 
 
-def read_wcnf(source: Source, errand: Errand) -> Formula:
-    name, reader = source_name(source), _Reader(errand)
+def read(text: Input, request: Request, errand: Errand) -> ClauseInstance:
+    return ClauseInstance(read_wcnf(text, errand), request.maxsat)
+
+
+def read_wcnf(text: Input, errand: Errand) -> Formula:
+    reader = _Reader(errand)
     try:
-        for chunk in text_chunks(source):
+        for chunk in text.chunks():
             errand.waiting()
             reader.feed(chunk)
         reader.finish()
     except InputError as error:
-        place = f"{name}:{reader.scanner.line}" if reader.size else name
-        raise InputError(f"{place}: {error}") from None
-    errand.note(f"read {name} as {reader.dialect()}: {describe(reader.formula)}")
+        raise text.error(reader.scanner.line if reader.size else 0, error) from None
+    errand.note(f"read {text.name} as {reader.dialect()}: {describe(reader.formula)}")
     if reader.header is None and reader.clause_count == 0:
         errand.note("warning: the file holds no clauses")
     if reader.header and reader.clause_count > reader.header.clauses:
@@ -120,7 +125,7 @@ class _Reader:
         expects_weight = scanner.has_weights and not scanner.in_clause
         if scanner.in_trailer:
             if word != b"0":
-                raise InputError(f"{_quoted(word)} follows the '%' that ends the file")
+                raise InputError(f"{quoted(word)} follows the '%' that ends the file")
         elif word == b"%" and not scanner.in_clause:
             scanner.in_trailer = True
         elif word in (b"p", b"P") and not scanner.in_clause:
@@ -131,11 +136,11 @@ class _Reader:
         elif CONTROL_BYTES.search(word) or self._has_control_bytes:
             raise InputError(BINARY)
         elif expects_weight:
-            raise InputError(f"expected a weight or 'h', found {_quoted(word)}")
+            raise InputError(f"expected a weight or 'h', found {quoted(word)}")
         else:
             if re.fullmatch(rb"[+-]?\d{1,400}", word):
                 checked_variable(abs(int(word)))
-            raise InputError(f"expected a literal or 0, found {_quoted(word)}")
+            raise InputError(f"expected a literal or 0, found {quoted(word)}")
 
     def _take_header(self, line: bytes) -> None:
         if self.header is not None or self.clause_count > 0:
@@ -144,7 +149,7 @@ class _Reader:
         has_weights = match is not None and match[1].lower() == b"wcnf"
         if match is None or (match[4] and (not has_weights or match[4].startswith(b"-"))):
             expected = "'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]'"
-            raise InputError(f"expected {expected}, found {_quoted(line.strip())}")
+            raise InputError(f"expected {expected}, found {quoted(line.strip())}")
         variables, clauses = int(match[2]), int(match[3])
         if variables > limits.MAX_VARIABLES:
             raise InputError(
@@ -191,7 +196,3 @@ class _Reader:
 
 def _number(word: bytes) -> Number:
     return int(word) if word.lstrip(b"+-").isdigit() else Decimal(word.decode())
-
-
-def _quoted(word: bytes) -> str:
-    return f"'{printable(word[:40].decode(errors='replace'))}{'...' * (len(word) > 40)}'"

@@ -1,0 +1,73 @@
+"""A problem as its user stated it, and its reduction to a formula."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import MAX_PREC, Context, Decimal
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    from engines.problem import Assignment
+    from minsat._formula import Formula
+    from minsat._preparation import Errand
+    from minsat._weights import Number
+
+Solution: TypeAlias = "list[Any] | Assignment"
+"""As the JSON result lists it. That of a formula stays an array: it may have millions of values."""
+
+EXACT = Context(prec=MAX_PREC)
+
+
+class WrongSolution(Exception):
+    """The message is one line, and names the first thing that is wrong."""
+
+
+class Instance(ABC):
+    problem: str
+    """A key of `minsat._wording.PROBLEMS`."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """Its size, as in "34 vertices and 78 edges"."""
+
+    @abstractmethod
+    def evaluate(self, solution: Solution) -> Number:
+        """The objective, from the problem's definition alone. Raises WrongSolution.
+
+        The solution may come from a file, so it may hold anything that JSON can.
+        """
+
+    def format_solution(self, solution: Solution) -> str:
+        """The text of the `v` line."""
+        return " ".join(map(str, solution))
+
+    @abstractmethod
+    def parse_solution(self, text: str) -> Solution:
+        """The inverse of `format_solution`. Raises WrongSolution."""
+
+    @abstractmethod
+    def reduce(self, errand: Errand) -> Reduction:
+        """Raises InputError past a limit."""
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A formula whose optimum gives an instance's.
+
+    Each solution of the formula decodes to a solution whose objective is exactly `constant` plus
+    the formula's; where the problem is to maximise, `constant` minus the formula's.
+    """
+
+    formula: Formula
+    decode: Callable[[Assignment], Solution]
+    maxsat: bool = False
+    constant: Number = 0
+    limit: Number | None = None
+    """In a problem that minimises: an objective of this or more is no solution."""
+
+    def objective(self, cost: Number, maximises: bool) -> Number:
+        if isinstance(cost, Decimal) or isinstance(self.constant, Decimal):
+            return (EXACT.subtract if maximises else EXACT.add)(self.constant, cost)
+        return self.constant - cost if maximises else self.constant + cost

@@ -1,0 +1,1 @@
+"""The kinds of problem that users bring, each with its reduction to a formula."""

@@ -1,0 +1,101 @@
+"""An answer in its problem's own words."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from minsat._result import format_number
+from minsat._weights import Number
+
+
+class Words(NamedTuple):
+    title: str
+    objective: str
+    subject: str
+    measure: str
+    """What a solution does, with {} for its objective."""
+    nothing_better: str
+    maximises: bool = False
+    infeasible: str = "there is no solution"
+
+
+_NO_ASSIGNMENT = "no assignment satisfies all the hard clauses"
+PROBLEMS = {
+    "minsat": Words(
+        "MinSAT",
+        "satisfied weight",
+        "solution",
+        "satisfies soft clauses of total weight {}",
+        "satisfies less",
+        infeasible=_NO_ASSIGNMENT,
+    ),
+    "maxsat": Words(
+        "MaxSAT",
+        "falsified weight",
+        "solution",
+        "falsifies soft clauses of total weight {}",
+        "falsifies less",
+        infeasible=_NO_ASSIGNMENT,
+    ),
+    "clique": Words("maximum clique", "size", "clique", "has size {}", "is larger", True),
+    "independent-set": Words(
+        "maximum independent set", "size", "independent set", "has size {}", "is larger", True
+    ),
+    "vertex-cover": Words("minimum vertex cover", "size", "cover", "has size {}", "is smaller"),
+    "weighted-clique": Words(
+        "maximum weight clique", "weight", "clique", "weighs {}", "weighs more", True
+    ),
+    "weighted-independent-set": Words(
+        "maximum weight independent set",
+        "weight",
+        "independent set",
+        "weighs {}",
+        "weighs more",
+        True,
+    ),
+    "weighted-vertex-cover": Words(
+        "minimum weight vertex cover", "weight", "cover", "weighs {}", "weighs less"
+    ),
+    "max-cut": Words("maximum cut", "cut weight", "cut", "weighs {}", "weighs more", True),
+    "auction": Words("auction", "revenue", "allocation", "earns {}", "earns more", True),
+    "opb": Words(
+        "pseudo-Boolean model",
+        "objective",
+        "solution",
+        "has the objective {}",
+        "has a lower one",
+        infeasible="no assignment satisfies all the constraints",
+    ),
+    "opb-max": Words(
+        "pseudo-Boolean model",
+        "objective",
+        "solution",
+        "has the objective {}",
+        "has a higher one",
+        True,
+        "no assignment satisfies all the constraints",
+    ),
+    "wcsp": Words(
+        "weighted CSP",
+        "cost",
+        "solution",
+        "costs {}",
+        "costs less",
+        infeasible="no assignment costs less than the upper bound",
+    ),
+}
+
+
+def meaning(problem: str, status: str, objective: Number | None, bound: Number | None) -> str:
+    words = PROBLEMS[problem]
+    if status == "infeasible":
+        return words.infeasible
+    if bound is None:
+        return "stopped before the search began"
+    proved = f"the proved bound is {format_number(bound)}"
+    if objective is None:
+        return f"stopped with no solution; {proved}"
+    found = f"the {words.subject} {words.measure.format(format_number(objective))}"
+    if status == "optimal":
+        return f"{found}, and no {words.subject} {words.nothing_better}"
+    return f"stopped early: {found}; {proved}"
