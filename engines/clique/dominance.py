@@ -28,6 +28,7 @@ def _falsify_if_pure(node: Node, literal: int) -> None:
         return
     if not in_open_hard_clause(node.trail, literal):
         assign(node.trail, literal ^ 1, CHOSEN)
+        node.pure_literals += node.live_count[literal] > 0
 
 
 @kernel

@@ -73,6 +73,11 @@ class CliqueEngine(Engine):
     def nodes(self) -> int:
         return self._search.nodes
 
+    @property
+    def pure_literals(self) -> int:
+        """Applications of the pure literal rule so far, to literals of undecided soft clauses."""
+        return self._search.node.pure_literals
+
     def bound(self) -> int:
         path = self._search.path
         if path.depth == 0:

@@ -29,6 +29,7 @@ class Node(State):
     vertex_count: int
     scratch: Bits
     steps: int
+    pure_literals: int  # how many the pure literal rule has falsified in live clauses
 
     def __init__(self, problem: Problem) -> None:
         count = len(problem.soft)

@@ -5,7 +5,7 @@ import pytest
 from engines.clique.engine import PARTITIONS, CliqueEngine
 from tests.support import contract
 from tests.support.links import TestLink
-from tests.support.problems import min_ksat, random_problem
+from tests.support.problems import make_problem, min_ksat, random_problem
 
 SETTINGS = [
     pytest.param(
@@ -44,3 +44,12 @@ def test_settings_agree_where_brute_force_cannot_go(heaviest, hard_count):
             assert engine.run()
             optima.add(link.best)
         assert len(optima) == 1
+
+
+@pytest.mark.parametrize(("plr", "applications"), [(True, 2), (False, 0)])
+def test_pure_literals_are_counted_but_not_unused_variables(plr, applications):
+    problem = make_problem(4, [], [[0, 2], [1, 5]], [1, 1])
+    engine = CliqueEngine(problem, TestLink(problem, compiled=False), 0, plr=plr)
+    engine.start(())
+    assert engine.run()
+    assert engine.pure_literals == applications
