@@ -1,9 +1,194 @@
-"""Telling a file's format from its content."""
+"""Telling a file's format from its content.
+
+A keyword settles it where there is one. Bare rows of words are told by their shape. Whatever fits
+nothing goes to the WCNF reader, which says what is wrong with it.
+"""
 
 from __future__ import annotations
 
-from minsat._formats.text import Input
+import re
+from collections.abc import Sequence
+
+from minsat._formats.text import CONTROL_BYTES, NUMBER, Input
+
+Rows = Sequence[Sequence[bytes]]
+
+LONGEST_LOOK = 16 << 20
+TITLES = {"wcnf": "WCNF", "graph": "a graph", "auction": "an auction"}
+
+BINARY_GRAPH = re.compile(rb"\d{1,9}\r?\n(?:c[^\n]*\n|\s)*+p[ \t]+(?:edges?|col|clq)\s")
+MATRIX_MARKET = re.compile(rb"\s*%+ ?MatrixMarket", re.I)
+# WCNF takes any word that begins with c as a comment, though it may be a vertex or a model's name.
+STATEMENT = re.compile(rb"^[ \t\x1a]*+([^cC#%*\s].*)", re.M)
+UNCOMMENTED = re.compile(rb"^[ \t\x1a]*+([^#%\s].*)", re.M)
+KEYWORDS = {
+    rb"p\s+w?cnf\b|h(\s+[+-]?\d+)+\s+0(\s|$)|h\s+-\d": "wcnf",
+    rb"p\s+(edges?|col|clq|sp|tw|td|graph)\s+\d|e\s+\d+\s+\d+": "graph",
+    rb"p\s+\w+\s+\d+\s+\d": "wcnf",
+    rb"(goods|bids|dummy)\s+\d+\s*(%|$)": "auction",
+    rb"(min|max|soft)\s*:|[^#]*=\s*[+-]?\s*\d+\s*;|([+-]?\d+[ \t*]+~?x\d+\s*){2}": "opb",
+}
+WCSP_HEADER = re.compile(rb"(\S+)\s+(\d{1,9})\s+(\d{1,9})\s+\d+\s+" + NUMBER + rb"\s*")
+TRAILING_COMMENT = re.compile(rb"\s(?:[#%]|\{|(?<=\s0\s)\s*[cC]|(?<=\d\s)[cC]\s+\D).*")
+
+_is_number = re.compile(NUMBER).fullmatch
 
 
-def detect(text: Input) -> str:
-    return "wcnf"
+def detect(text: Input, hint: str | None = None) -> str:
+    """The hint is the format that the user's options are for; it settles only what is in doubt."""
+    while _says_too_little(text.head) and not text.is_whole and len(text.raw_head) < LONGEST_LOOK:
+        text.look_further()
+    if BINARY_GRAPH.match(text.raw_head) or MATRIX_MARKET.match(text.head):
+        return "graph"
+    candidates = _by_keyword(text.head) or _by_shape(text, hint)
+    if hint in candidates:
+        return hint
+    if len(candidates) > 1:
+        readings = " or ".join(TITLES[name] for name in candidates)
+        options = " or ".join(f"--format {name}" for name in candidates)
+        raise text.error(0, f"its content could be {readings}; say which with {options}")
+    return candidates[0]
+
+
+def _says_too_little(head: bytes) -> bool:
+    """Comments alone do, and so do an unfinished line and lines that are edges or empty clauses."""
+    lines = STATEMENT.finditer(head, 0, head.rfind(b"\n") + 1)
+    return all(re.fullmatch(rb"\d+\s+0\s*", line[1]) for line in lines)
+
+
+def _by_keyword(head: bytes) -> list[str]:
+    if _is_wcsp(head):
+        return ["wcsp"]
+    if re.match(rb"\s*\*(?!vertices)", head, re.I):
+        return ["opb"]
+    if first := STATEMENT.search(head):
+        line = re.split(rb"\sc\s", first[1][:4096])[0]
+        return [name for mark, name in KEYWORDS.items() if re.match(mark, line, re.I)][:1]
+    return []
+
+
+def _is_wcsp(head: bytes) -> bool:
+    lines = (line[1] for line in UNCOMMENTED.finditer(head))
+    header = WCSP_HEADER.fullmatch(next(lines, b""))
+    if header is None or header[1] in (b"h", b"H"):
+        return False
+    is_named = header[1][:1] not in b"cC" and not _is_number(header[1])
+    ends_as_clause = header[0].split()[-1] == b"0"
+    has_domains = _has_domains(header, next(lines, b""))
+    return is_named and has_domains if ends_as_clause else is_named or has_domains
+
+
+def _has_domains(header: re.Match[bytes], line: bytes) -> bool:
+    sizes = line.split()
+    return len(sizes) == int(header[2]) > 0 and all(
+        _is_within(size, 1, int(header[3])) for size in sizes
+    )
+
+
+def _is_within(word: bytes, lowest: int, highest: int) -> bool:
+    return word.isdigit() and len(word) < 19 and lowest <= int(word) <= highest
+
+
+def _by_shape(text: Input, hint: str | None) -> list[str]:
+    head = text.head if text.is_whole else text.head[: text.head.rfind(b"\n") + 1] or text.head
+    # SATLIB's files end with these two lines.
+    head = re.sub(rb"\n\s?%\s+0\s*$", b"", head.replace(b"\x1a", b" "))
+    lines = STATEMENT.findall(head)
+    if CONTROL_BYTES.search(head[:4096]):
+        return ["wcnf"]
+    if not lines:
+        return ["graph" if _are_pairs_of_names(UNCOMMENTED.findall(head)) else "wcnf"]
+    rows = [TRAILING_COMMENT.sub(b"", line).split() for line in lines]
+    closed = sum(row[-1] == b"0" for row in rows)
+    if closed < len(rows) and _are_cats_bids(lines):
+        return ["auction"]
+    if all(_is_number(word) for row in rows for word in row):
+        return _by_numbers(rows, closed, text.is_whole, hint)
+    return ["graph" if _are_named_edges(rows, closed) or hint == "graph" else "wcnf"]
+
+
+def _are_pairs_of_names(lines: Sequence[bytes]) -> bool:
+    pair = rb"\w\w+[\s,;]+\w+(?:[\s,;]+" + NUMBER + rb")?\s*"
+    return len(lines) > 1 and all(re.fullmatch(pair, line) for line in lines)
+
+
+def _are_cats_bids(lines: Sequence[bytes]) -> bool:
+    """They end with #, which in WCNF could only follow a clause's 0."""
+    ends = [line.split()[-2:] for line in lines]
+    return (
+        2 * sum(end[-1] == b"#" for end in ends) > len(ends) and _is_number(ends[0][0]) is not None
+    )
+
+
+def _are_named_edges(rows: Rows, closed: int) -> bool:
+    def is_clause(row: Sequence[bytes]) -> bool:
+        return row[0] in (b"h", b"H") and all(map(_is_number, row[1:]))
+
+    if all(is_clause(row) or all(map(_is_number, row)) for row in rows):
+        return False
+    if any(len(row) > 2 for row in rows) and 2 * closed >= len(rows):
+        return False
+    short = sum(1 < len(row) <= 3 or bool(re.search(rb"[,;]", b"".join(row))) for row in rows)
+    return 2 * short >= len(rows)
+
+
+def _by_numbers(rows: Rows, closed: int, is_whole: bool, hint: str | None) -> list[str]:
+    widths = {len(row) for row in rows}
+    if closed == len(rows):
+        return ["graph" if hint == "graph" and widths == {2} else "wcnf"]
+    body = rows[1:]
+    has_header = len(rows[0]) == 2 and all(_is_within(word, 0, 10**18) for word in rows[0])
+    is_table = widths in ({2}, {3}) or (has_header and {len(row) for row in body} == {3})
+    # Only a weight in a table's third column may be negative outside WCNF.
+    signed = (word for row in rows for word in (row[:2] if is_table else row))
+    ends_as_wcnf = rows[-1][-1] == b"0" and is_whole
+    if any(word.startswith(b"-") for word in signed):
+        return ["graph" if widths == {2} and not ends_as_wcnf else "wcnf"]
+    if hint is not None:
+        return [hint]
+
+    others = _graph_or_auction(rows, has_header, is_table, is_whole)
+    if widths == {2}:
+        return others
+    if ends_as_wcnf:
+        could_be_other = is_table or (has_header and _counts_rows(rows, is_whole) and len(rows) > 2)
+        return list(dict.fromkeys(["wcnf", *others])) if could_be_other else ["wcnf"]
+    has_zeros = any(b"0" in row for row in rows)
+    if len(rows) == 1 or closed >= len(rows) - 1 or (not is_table and 2 * closed >= len(rows)):
+        return ["wcnf"]
+    return ["wcnf"] if has_zeros and not is_whole and "wcnf" in others else others
+
+
+def _counts_rows(rows: Rows, is_whole: bool) -> bool:
+    declared = int(rows[0][1])
+    return declared == len(rows) - 1 if is_whole else declared >= len(rows) - 1
+
+
+def _graph_or_auction(rows: Rows, has_header: bool, is_table: bool, is_whole: bool) -> list[str]:
+    """Rows are edges, with or without a weight, or they are each a price and goods."""
+    body = rows[has_header:]
+    are_goods = all(word.isdigit() for row in body for word in row[1:])
+    if are_goods and not all(row[0].isdigit() for row in body):
+        return ["auction"]
+    if not has_header or not body:
+        return _without_header(rows)
+    size = int(rows[0][0])
+    fit_goods = all(_is_within(word, 0, size) for row in body for word in row[1:])
+    is_counted = _counts_rows(rows, is_whole)
+    if not is_table:
+        is_edge_list = not is_counted and max(map(len, body)) <= 3
+        return ["auction"] if fit_goods and not is_edge_list else _without_header(rows)
+    fit_vertices = all(_is_within(word, 0, size) for row in body for word in row[:2])
+    if len(body[0]) == 2:
+        return ["graph", "auction"] if is_counted and fit_goods and not fit_vertices else ["graph"]
+    if not fit_vertices:
+        return ["auction" if fit_goods else "graph"]
+    # No bid names a good twice, and one good in every bid would make no auction.
+    are_bids = all(row[1] != row[2] for row in body) and len({row[2] for row in body}) > 1
+    return ["graph", "auction"] if fit_goods and are_bids and is_counted else ["graph"]
+
+
+def _without_header(rows: Rows) -> list[str]:
+    widths = [len(row) for row in rows]
+    is_nearly_table = 4 * max(widths.count(2), widths.count(3)) >= 3 * len(rows)
+    return ["graph"] if is_nearly_table else ["wcnf", "graph", "auction"]

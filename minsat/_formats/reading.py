@@ -23,7 +23,8 @@ class Request(NamedTuple):
 def read_instance(source: Source, request: Request, errand: Errand) -> Instance:
     """Each format's module has a `read` with these arguments, which notes what it has read."""
     text = Input(source)
-    name = request.format or detect(text)
+    hint = "graph" if request.problem else "wcnf" if request.maxsat else None
+    name = request.format or detect(text, hint)
     if request.problem is not None and name != "graph":
         raise InputError(f"{text.name}: --problem is for graphs, and this is read as {name}")
     if request.maxsat and name != "wcnf":

@@ -24,6 +24,9 @@ HEAD_BYTES = 64
 SNIFFED_BYTES = 1 << 16
 LONGEST_HELD_BACK = 4096
 
+NUMBER = rb"[+-]?(?:\d{1,200}\.?\d{0,199}|\.\d{1,199})(?:[eE][+-]?\d{1,3})?"
+CONTROL_BYTES = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]")
+
 PACKERS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\0": "lzma", b"\x5d\0\0": "lzma", b"BZh": "bz2"}
 UNSUPPORTED_PACKERS = {b"PK\x03\x04": "zip", b"\x28\xb5\x2f\xfd": "zstd", b"7z\xbc\xaf": "7z"}
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -46,16 +49,23 @@ class Input:
     def __init__(self, source: Source) -> None:
         self.name = source_name(source)
         self._pieces = _unpacked(source)
-        self._first = b""
+        self._first = self.raw_head = b""
+        self.look_further()
+
+    def look_further(self) -> None:
+        """Lengthen the head."""
+        size = max(SNIFFED_BYTES, 4 * len(self.raw_head))
+        first = bytearray(self._first)
         try:
-            while len(self._first) < SNIFFED_BYTES and (piece := next(self._pieces, b"")):
-                self._first += piece
+            while len(first) < size and (piece := next(self._pieces, b"")):
+                first += piece
         except InputError as error:
             raise self.error(0, error) from None
-        self.raw_head = self._first[:SNIFFED_BYTES]
+        self._first = bytes(first)
+        self.raw_head = self._first[:size]
         self.head = _with_newlines(b"".join(_decoded(iter([self.raw_head]))))
         """The start of the text, for telling formats apart."""
-        self.is_whole = len(self._first) < SNIFFED_BYTES
+        self.is_whole = len(self._first) < size
         """Whether the head is all of it."""
 
     def error(self, line: int, cause: object) -> InputError:

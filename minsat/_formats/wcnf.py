@@ -16,7 +16,7 @@ from minsat import _limits as limits
 from minsat._errors import InputError
 from minsat._formats.reading import Request
 from minsat._formats.scanner import NO_TOP, ODD_WORD, Scanner, run_scanner
-from minsat._formats.text import Input, quoted
+from minsat._formats.text import CONTROL_BYTES, NUMBER, Input, quoted
 from minsat._formula import Formula, checked_variable, describe
 from minsat._preparation import Errand
 from minsat._problems.clauses import ClauseInstance
@@ -26,11 +26,9 @@ from portfolio.native.loader import load
 # Less text than this is read sooner uncompiled than a compiler would start.
 WORTH_COMPILING = 150_000
 LONGEST_WORD = 400
-NUMBER = rb"[+-]?(?:\d{1,200}\.?\d{0,199}|\.\d{1,199})(?:[eE][+-]?\d{1,3})?"
 HEADER = re.compile(
     rb"p\s+(w?cnf)\s+(\d{1,200})\s+(\d{1,200})(?:\s+(" + NUMBER + rb"))?\s*(?:\s[c#].*)?", re.I
 )
-CONTROL_BYTES = re.compile(rb"[\0-\x08\x0e-\x19\x1c-\x1f\x7f]")
 BINARY = "this is binary data, not CNF or WCNF text"
 
 
