@@ -8,10 +8,12 @@ from typing import NoReturn
 
 PROGRAM = "minsat-portfolio"
 COMMANDS = {
+    "generate": "write a seeded random formula, graph or auction",
     "warm": "compile the kernels now, so that no later run has to",
     "doctor": "check the CPUs, memory, cache, MPI library and launcher",
     "slurm": "write out the Slurm job scripts",
 }
+TOOLS = ["check", "convert", "generate", "report"]
 FORMATS = ["wcnf", "graph", "auction", "opb", "wcsp"]
 GRAPH_PROBLEMS = ["clique", "independent-set", "vertex-cover", "max-cut"]
 MAX_WORKERS = 4096
@@ -57,7 +59,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
 
 
 def solve_parser() -> argparse.ArgumentParser:
-    commands = "".join(f"\n  {PROGRAM} {name:9}{summary}" for name, summary in COMMANDS.items())
+    commands = "".join(f"\n  {PROGRAM} {name:10}{summary}" for name, summary in COMMANDS.items())
     parser = _Parser(
         prog=PROGRAM,
         usage=f"[mpirun -n RANKS] {PROGRAM} FILE [options]",
@@ -88,17 +90,23 @@ def solve_parser() -> argparse.ArgumentParser:
     return parser
 
 
+def command_parser(name: str) -> argparse.ArgumentParser:
+    from launch.tools.arguments import ADD_ARGUMENTS
+
+    parser = _Parser(prog=f"{PROGRAM} {name}", description=COMMANDS[name], allow_abbrev=False)
+    if name in ADD_ARGUMENTS:
+        ADD_ARGUMENTS[name](parser)
+    elif name == "slurm":
+        parser.add_argument(
+            "folder", nargs="?", default="slurm", metavar="FOLDER", help="default: slurm"
+        )
+    return parser
+
+
 def parse(words: Sequence[str]) -> argparse.Namespace:
     """`command` is a subcommand's name, or "solve"."""
     if words and words[0] in COMMANDS:
-        parser: argparse.ArgumentParser = _Parser(
-            prog=f"{PROGRAM} {words[0]}", description=COMMANDS[words[0]], allow_abbrev=False
-        )
-        if words[0] == "slurm":
-            parser.add_argument(
-                "folder", nargs="?", default="slurm", metavar="FOLDER", help="default: slurm"
-            )
-        return parser.parse_args(words[1:], argparse.Namespace(command=words[0]))
+        return command_parser(words[0]).parse_args(words[1:], argparse.Namespace(command=words[0]))
     parser = solve_parser()
     arguments = parser.parse_args(words, argparse.Namespace(command="solve"))
     if arguments.file is None and not (arguments.list_configs or arguments.version):

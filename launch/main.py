@@ -12,7 +12,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING, NoReturn
 
-from launch.arguments import PROGRAM, NodeError, UsageError, parse
+from launch.arguments import PROGRAM, TOOLS, NodeError, UsageError, parse
 from launch.launcher import abort_launch, launched_rank
 from portfolio.children import RARE_COLLECTION, STOP_SIGNALS
 
@@ -77,6 +77,10 @@ def _complain(message: str, code: int) -> int:
 
 
 def _run(arguments: argparse.Namespace, started: float) -> int:
+    if arguments.command in TOOLS:
+        from launch.tools import run_tool
+
+        return run_tool(arguments)
     if arguments.command == "warm":
         interrupted = _catch_stop_signals()
         from launch.warm import warm

@@ -1,0 +1,26 @@
+"""The commands that work on files and solve nothing. Each is a module with a function `run`."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import sys
+
+from launch.arguments import UsageError
+
+INTERRUPTED = 130
+
+
+def run_tool(arguments: argparse.Namespace) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    from minsat._errors import InputError
+
+    try:
+        code: int = importlib.import_module(f"launch.tools.{arguments.command}").run(arguments)
+    except InputError as error:
+        raise UsageError(str(error)) from None
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return code
