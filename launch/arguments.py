@@ -8,6 +8,7 @@ from typing import NoReturn
 
 PROGRAM = "minsat-portfolio"
 COMMANDS = {
+    "check": "verify a result's solution and objective against the input",
     "generate": "write a seeded random formula, graph or auction",
     "warm": "compile the kernels now, so that no later run has to",
     "doctor": "check the CPUs, memory, cache, MPI library and launcher",

@@ -78,7 +78,8 @@ def _cache() -> None:
         module, _, function = entry.rpartition(".")
         importlib.import_module(module)
         compiled += store.fetch(store.object_name(module, function, describe_target())) is not None
-    finding = f"{compiled} of {len(ENTRIES)} kernels are compiled for this CPU"
+    how_many = "all" if compiled == len(ENTRIES) else f"{compiled} of {len(ENTRIES)}"
+    finding = f"{how_many} kernels are compiled for this CPU"
     advice = []
     if folder != next(store.folders(), None) or folder is None:
         advice.append("the usual folder cannot be written: set MINSAT_CACHE_DIR to one that can")

@@ -23,10 +23,13 @@ def source(file: str) -> Source:
     return stream
 
 
+def request_of(arguments: argparse.Namespace) -> Request:
+    """From the options of `add_input_options`."""
+    return Request(arguments.format, arguments.problem, arguments.maxsat)
+
+
 def read_input(arguments: argparse.Namespace, errand: Errand) -> Instance:
-    """By the options of `add_input_options`."""
-    request = Request(arguments.format, arguments.problem, arguments.maxsat)
-    return read_instance(source(arguments.file), request, errand)
+    return read_instance(source(arguments.file), request_of(arguments), errand)
 
 
 def check_distinct(**paths: str | None) -> None:

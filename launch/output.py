@@ -11,14 +11,8 @@ from minsat._instance import Instance
 from minsat._result import Answer, format_number
 from minsat._solving import Progress
 from minsat._weights import Number
-from minsat._wording import meaning
+from minsat._wording import PROBLEMS, STATUS_LINES, UNNAMED, meaning
 
-STATUS_LINES = {
-    "optimal": "OPTIMUM FOUND",
-    "feasible": "SATISFIABLE",
-    "infeasible": "UNSATISFIABLE",
-    "unknown": "UNKNOWN",
-}
 PROGRESS_SECONDS = 3.0
 FIRST_PROGRESS_SECONDS = 2.0
 ROW = "{:>9} {:>13} {:>13} {:>7} {:>8} {:>10} {:>9}"
@@ -74,8 +68,11 @@ class Output:
         self._line(f"c {ROW.format(*cells)}")
 
     def answer(self, answer: Answer, instance: Instance | None) -> None:
-        problem = instance.problem if instance else "minsat"
-        self.note(meaning(problem, answer.status, answer.objective, answer.bound))
+        words = PROBLEMS[instance.problem] if instance else UNNAMED
+        if instance:
+            # Unlike other comments this one keeps its wording, for `check` reads it.
+            self.note(f"input: format={words.format} problem={instance.problem}")
+        self.note(meaning(words, answer.status, answer.objective, answer.bound))
         self.note(_credit(answer))
         self._line(f"s {STATUS_LINES[answer.status]}")
         if instance and answer.solution is not None:

@@ -5,21 +5,17 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from queue import Empty, SimpleQueue
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from engines.presolve import Native
-from minsat._instance import Instance, Reduction
-from minsat._translation import Translation
-from portfolio.native.loader import compile_notice, load
-from portfolio.run import TICK_SECONDS
-from portfolio.transports.inline import JOIN_SECONDS
+from portfolio.native.loader import Abandoned, compile_notice, load
+
+if TYPE_CHECKING:
+    from engines.presolve import Native
+    from minsat._instance import Instance, Reduction
+    from minsat._translation import Translation
 
 # Smaller formulas are presolved sooner uncompiled than a compiler would start.
 WORTH_COMPILING = 20_000
-
-
-class _Abandoned(BaseException):
-    pass
 
 
 class Errand:
@@ -34,7 +30,7 @@ class Errand:
 
     def waiting(self) -> None:
         if self.abandoned:
-            raise _Abandoned
+            raise Abandoned
 
 
 class Prepared(NamedTuple):
@@ -50,6 +46,10 @@ def prepare(
     note: Callable[[str], None],
 ) -> Prepared | None:
     """None if it was stopped first."""
+    # Readers import this module for Errand, and `check` must not load the search with them.
+    from portfolio.run import TICK_SECONDS
+    from portfolio.transports.inline import JOIN_SECONDS
+
     mail: SimpleQueue[str | Prepared | BaseException] = SimpleQueue()
     errand = Errand(mail.put)
 

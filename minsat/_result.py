@@ -94,6 +94,6 @@ def _exact_json(value: object) -> str:
     if isinstance(value, dict):
         members = (f"{json.dumps(key)}: {_exact_json(item)}" for key, item in value.items())
         return "{" + ", ".join(members) + "}"
-    if isinstance(value, list):
+    if isinstance(value, list) and not {int}.issuperset(map(type, value)):
         return "[" + ", ".join(map(_exact_json, value)) + "]"
     return json.dumps(value)

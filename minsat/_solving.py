@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from engines.configurations import CONFIGURATIONS
 from engines.presolve import Native
@@ -15,22 +14,19 @@ from minsat._errors import InputError, printable
 from minsat._instance import Instance, Reduction, Solution, WrongSolution
 from minsat._preparation import Errand, Prepared, prepare
 from minsat._result import Answer, Past, Status
+from minsat._statistics import History, describe_input, describe_proof, describe_work
 from minsat._translation import Translation
 from minsat._weights import Number
 from minsat._wording import PROBLEMS
 from portfolio.coordinator import SURVEY_SECONDS, Coordinator
 from portfolio.errors import InternalFailure, NoConfiguration
-from portfolio.ledger import Effort, Ledger
+from portfolio.ledger import Effort
 from portfolio.messages import Load
 from portfolio.run import run
 from portfolio.transports import Transport
 
 if TYPE_CHECKING:
     from minsat._checkpoint import Checkpoint
-
-# The history keeps every better solution. A better bound alone is noted only once the run has
-# grown by this factor, so that the history of a long run stays short.
-HISTORY_GROWTH = 1.05
 
 
 @dataclass(frozen=True)
@@ -95,10 +91,9 @@ class Solve:
         self.objective: Number | None = None
         self._options, self._transport, self._observer = options, transport, observer
         self._prepared: Prepared | None = None
-        self._coordinator = Coordinator([], transport.workers, None)
+        self._coordinator = Coordinator([], transport.workers, None, started=options.started)
         self._solution: Solution | None = None
-        self._history: list[dict[str, Any]] = []
-        self._next_history = 0.0
+        self._history = History(self._past)
         self._bound_is_past_limit = False
         self._published = Effort(work=-1, improvements=-1)
 
@@ -136,13 +131,14 @@ class Solve:
 
     def _make_coordinator(self, translation: Translation) -> Coordinator:
         race = translation.presolved.parts, self._transport.workers, self._options.configurations
-        checkpoint = self._checkpoint
+        checkpoint, started = self._checkpoint, self._options.started
         if checkpoint is None:
-            return Coordinator(*race)
-        self._past, self._history = checkpoint.past, list(checkpoint.past.history)
+            return Coordinator(*race, started=started)
+        self._past, self._history = checkpoint.past, History(checkpoint.past)
         if checkpoint.past.runs:
             self._observer.note(checkpoint.resumption_note())
-        return Coordinator(*race, checkpoint.races, min(SURVEY_SECONDS, checkpoint.every / 2))
+        survey_seconds = min(SURVEY_SECONDS, checkpoint.every / 2)
+        return Coordinator(*race, checkpoint.races, survey_seconds, started)
 
     def save(self, *, last: bool) -> None:
         """Save a checkpoint, if one is kept and the search has begun."""
@@ -151,7 +147,7 @@ class Solve:
             seconds = round(past.seconds + self.seconds(), 3)
             nodes = past.nodes + self._coordinator.ledger.total.nodes
             races = [race.save() for race in self._coordinator.races]
-            now = Past(past.runs + 1, seconds, nodes, list(self._history))
+            now = Past(past.runs + 1, seconds, nodes, list(self._history.entries))
             self._checkpoint.save(translation, races, now, last=last)
 
     def seconds(self) -> float:
@@ -171,7 +167,7 @@ class Solve:
         work_since = coordinator.ledger.total.work - self._published.work
         if self._solution is None or work_since >= 50 * (len(coordinator.races) - 1):
             self._publish(translation)
-        if self.seconds() >= self._next_history:
+        if self._history.is_due(self.seconds()):
             self._extend_history()
         if self._checkpoint and self._checkpoint.is_due():
             self.save(last=False)
@@ -214,10 +210,7 @@ class Solve:
         return solution
 
     def _extend_history(self) -> None:
-        seconds, state = self.seconds(), {"objective": self.objective, "bound": self._bound()}
-        self._next_history = seconds * HISTORY_GROWTH
-        if not self._history or not state.items() <= self._history[-1].items():
-            self._history.append({"seconds": round(self._past.seconds + seconds, 3), **state})
+        self._history.extend(self.seconds(), self.objective, self._bound())
 
     def _is_infeasible(self) -> bool:
         refuted = self._translation is not None and not self._translation.presolved.feasible
@@ -254,42 +247,10 @@ class Solve:
             "nodes": self._coordinator.ledger.total.nodes,
             "seconds": round(self.seconds(), 3),
             "workers": len(self._transport.workers),
-            "input": self._input(),
-            **self._proof(status),
+            "input": describe_input(self._options.input_name, self.instance),
+            **describe_proof(self._coordinator, status),
             "earlier": {key: getattr(self._past, key) for key in ("runs", "seconds", "nodes")},
-            "history": [dict(entry) for entry in self._history],
-            **_efforts(self._coordinator.ledger),
+            "history": [dict(entry) for entry in self._history.entries],
+            **describe_work(self._coordinator),
         }
         return Answer(status, self.objective, bound, self._solution, stats)
-
-    def _input(self) -> dict[str, Any]:
-        instance = self.instance
-        problem, size = (instance.problem, instance.describe()) if instance else (None, None)
-        return {"name": self._options.input_name, "problem": problem, "size": size}
-
-    def _proof(self, status: Status) -> dict[str, Any]:
-        """Who proved the answer: with several parts, whoever proved most of the formula."""
-        races = self._coordinator.races
-        if status == "infeasible":
-            races = [race for race in races if race.assignment is None]
-        proved: Counter[str] = Counter()
-        for race in races:
-            if race.winner is not None:
-                proved[race.winner.name] += race.problem.size
-        winner = proved.most_common(1)[0][0] if proved else "presolve"
-        return {
-            "winner": winner if status in ("optimal", "infeasible") else None,
-            "floating_point": any(race.rests_on_floating_point() for race in races),
-        }
-
-
-def _efforts(ledger: Ledger) -> dict[str, Any]:
-    def entry(effort: Effort) -> dict[str, Any]:
-        seconds = round(effort.seconds, 3)
-        return {"nodes": effort.nodes, "seconds": seconds, "improvements": effort.improvements}
-
-    by_name, by_rank = ledger.by_configuration.items(), sorted(ledger.by_worker.items())
-    return {
-        "configurations": {name: entry(effort) for name, effort in by_name},
-        "ranks": [{"rank": rank, **entry(effort)} for rank, effort in by_rank],
-    }

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from minsat._result import format_number
+from minsat._result import Status, format_number
 from minsat._weights import Number
 
 
 class Words(NamedTuple):
+    format: str
     title: str
     objective: str
     subject: str
@@ -19,9 +20,16 @@ class Words(NamedTuple):
     infeasible: str = "there is no solution"
 
 
+STATUS_LINES: dict[Status, str] = {
+    "optimal": "OPTIMUM FOUND",
+    "feasible": "SATISFIABLE",
+    "infeasible": "UNSATISFIABLE",
+    "unknown": "UNKNOWN",
+}
 _NO_ASSIGNMENT = "no assignment satisfies all the hard clauses"
 PROBLEMS = {
     "minsat": Words(
+        "wcnf",
         "MinSAT",
         "satisfied weight",
         "solution",
@@ -30,6 +38,7 @@ PROBLEMS = {
         infeasible=_NO_ASSIGNMENT,
     ),
     "maxsat": Words(
+        "wcnf",
         "MaxSAT",
         "falsified weight",
         "solution",
@@ -37,15 +46,24 @@ PROBLEMS = {
         "falsifies less",
         infeasible=_NO_ASSIGNMENT,
     ),
-    "clique": Words("maximum clique", "size", "clique", "has size {}", "is larger", True),
+    "clique": Words("graph", "maximum clique", "size", "clique", "has size {}", "is larger", True),
     "independent-set": Words(
-        "maximum independent set", "size", "independent set", "has size {}", "is larger", True
+        "graph",
+        "maximum independent set",
+        "size",
+        "independent set",
+        "has size {}",
+        "is larger",
+        True,
     ),
-    "vertex-cover": Words("minimum vertex cover", "size", "cover", "has size {}", "is smaller"),
+    "vertex-cover": Words(
+        "graph", "minimum vertex cover", "size", "cover", "has size {}", "is smaller"
+    ),
     "weighted-clique": Words(
-        "maximum weight clique", "weight", "clique", "weighs {}", "weighs more", True
+        "graph", "maximum weight clique", "weight", "clique", "weighs {}", "weighs more", True
     ),
     "weighted-independent-set": Words(
+        "graph",
         "maximum weight independent set",
         "weight",
         "independent set",
@@ -54,11 +72,12 @@ PROBLEMS = {
         True,
     ),
     "weighted-vertex-cover": Words(
-        "minimum weight vertex cover", "weight", "cover", "weighs {}", "weighs less"
+        "graph", "minimum weight vertex cover", "weight", "cover", "weighs {}", "weighs less"
     ),
-    "max-cut": Words("maximum cut", "cut weight", "cut", "weighs {}", "weighs more", True),
-    "auction": Words("auction", "revenue", "allocation", "earns {}", "earns more", True),
+    "max-cut": Words("graph", "maximum cut", "cut weight", "cut", "weighs {}", "weighs more", True),
+    "auction": Words("auction", "auction", "revenue", "allocation", "earns {}", "earns more", True),
     "opb": Words(
+        "opb",
         "pseudo-Boolean model",
         "objective",
         "solution",
@@ -67,6 +86,7 @@ PROBLEMS = {
         infeasible="no assignment satisfies all the constraints",
     ),
     "opb-max": Words(
+        "opb",
         "pseudo-Boolean model",
         "objective",
         "solution",
@@ -76,6 +96,7 @@ PROBLEMS = {
         "no assignment satisfies all the constraints",
     ),
     "wcsp": Words(
+        "wcsp",
         "weighted CSP",
         "cost",
         "solution",
@@ -84,10 +105,11 @@ PROBLEMS = {
         infeasible="no assignment costs less than the upper bound",
     ),
 }
+UNNAMED = Words("", "", "objective", "solution", "has the objective {}", "is better")
+"""For a result that does not name its problem."""
 
 
-def meaning(problem: str, status: str, objective: Number | None, bound: Number | None) -> str:
-    words = PROBLEMS[problem]
+def meaning(words: Words, status: str, objective: Number | None, bound: Number | None) -> str:
     if status == "infeasible":
         return words.infeasible
     if bound is None:

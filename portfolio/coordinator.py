@@ -47,14 +47,18 @@ class Coordinator:
         names: Sequence[str] | None,
         saved: Sequence[SavedRace] = (),
         survey_seconds: float = SURVEY_SECONDS,
+        started: float = 0.0,
     ) -> None:
-        """Workers tell what they have left of a job about every `survey_seconds`."""
+        """Workers tell what they have left of a job about every `survey_seconds`.
+
+        The timeline counts from `started`.
+        """
         numbers = itertools.count()
         self.races = [Race(index, part, numbers) for index, part in enumerate(parts)]
         for race, earlier in zip(self.races, saved, strict=False):
             race.resume(earlier)
         self.workers = workers
-        self.ledger = Ledger()
+        self.ledger = Ledger(workers, started)
         self.notes: list[str] = []
         self.stopping = False
         self.infeasible = any(race.winner and race.score == NO_SCORE for race in self.races)
@@ -174,7 +178,7 @@ class Coordinator:
         race.work += over.work
         racer.promised_work -= turn.budget
         race.load += over.work - turn.budget
-        self.ledger.add_turn(turn.configuration, worker, over.work, over.nodes, now - since)
+        self.ledger.add_turn(turn.configuration, worker, over.work, over.nodes, since, now)
         may_cut = racer.cut_by_coordinator and racer.hungry and job.number in racer.jobs
         if may_cut and policy.has_outlasted(job):
             race.cut(job)

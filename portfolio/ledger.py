@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+from portfolio.timeline import Timeline
 
 
 @dataclass
@@ -15,7 +18,8 @@ class Effort:
 
 
 class Ledger:
-    def __init__(self) -> None:
+    def __init__(self, workers: Sequence[int], started: float) -> None:
+        self.timeline = Timeline(workers, started)
         self.by_configuration: defaultdict[str, Effort] = defaultdict(Effort)
         self.by_worker: defaultdict[int, Effort] = defaultdict(Effort)
         self.total = Effort()
@@ -24,12 +28,13 @@ class Ledger:
         return [self.by_configuration[configuration], self.by_worker[worker], self.total]
 
     def add_turn(
-        self, configuration: str, worker: int, work: int, nodes: int, seconds: float
+        self, configuration: str, worker: int, work: int, nodes: int, since: float, until: float
     ) -> None:
+        self.timeline.add(configuration, worker, since, until)
         for effort in self._accounts(configuration, worker):
             effort.work += work
             effort.nodes += nodes
-            effort.seconds += seconds
+            effort.seconds += until - since
 
     def add_improvement(self, configuration: str, worker: int) -> None:
         for effort in self._accounts(configuration, worker):

@@ -30,16 +30,12 @@ from portfolio.messages import (
     Turn,
     TurnOver,
 )
-from portfolio.native.loader import compile_notice, is_compiled, load
+from portfolio.native.loader import Abandoned, compile_notice, is_compiled, load
 
 MEMORY_CHECK_SECONDS = 0.5
 # Checking a solution takes the coordinator a pass over the problem. Sending one for each
 # (problem size / this) of work keeps it mostly free.
 SIZE_PER_WORK = 8
-
-
-class _Abandoned(BaseException):
-    """Ends a wait for the compiler. Engines that catch their own errors let it through."""
 
 
 class _NotCompiled(BaseException):
@@ -152,7 +148,7 @@ class Worker:
             gift = search.engine.give() if wanted else None
             is_barren = wanted and gift is None
             self._report(search, gift, turn.wants_frontier or is_barren or self._stopping)
-        except _Abandoned:
+        except Abandoned:
             pass
         except _NotCompiled:
             self._free(turn.racer)
@@ -265,4 +261,4 @@ class Worker:
     def waiting(self) -> None:
         self._send_solution()
         if self._is_unwanted():
-            raise _Abandoned
+            raise Abandoned

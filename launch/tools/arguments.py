@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from argparse import ArgumentParser, ArgumentTypeError
 
+from launch.arguments import add_input_options
+
 AUCTIONS = ["L2", "L3", "L4", "L6", "L7"]
 MOST_DIGITS = 19
 
@@ -30,6 +32,16 @@ def _add_number(
         default=default,
         metavar="X" if is_real else "N",
         help=summary if default is None else f"{summary} (default: {default})",
+    )
+
+
+def _check(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="the problem")
+    parser.add_argument("result", metavar="RESULT", help="a JSON result, or saved standard output")
+    add_input_options(parser)
+    parser.epilog = (
+        "The options are needed only if RESULT does not name its problem. "
+        "Exits 0 for a right result, 1 for a wrong one, and 2 if a file cannot be read."
     )
 
 
@@ -72,4 +84,4 @@ def _generate(parser: ArgumentParser) -> None:
         _add_output(each)
 
 
-ADD_ARGUMENTS = {"generate": _generate}
+ADD_ARGUMENTS = {"check": _check, "generate": _generate}

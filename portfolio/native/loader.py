@@ -24,6 +24,10 @@ AnyState = TypeVar("AnyState", bound=State)
 Entry = Callable[[Any], int]
 
 
+class Abandoned(BaseException):
+    """Ends a wait that has lost its point. Engines that catch their own errors let it through."""
+
+
 class Patience(Protocol):
     """The caller's side of a compilation."""
 
@@ -31,7 +35,7 @@ class Patience(Protocol):
         """This process, and no other that shares its cache, is about to compile."""
 
     def waiting(self) -> None:
-        """Called many times a second; may raise to give up."""
+        """Called many times a second; may raise, as with Abandoned, to give up."""
 
 
 _loaded: dict[Entry, Entry] = {}
