@@ -24,6 +24,8 @@ ENTRIES = [
     "engines.presolve.fixing.run_fixing",
     "engines.presolve.components.run_forest",
     "engines.presolve.components.run_enumeration",
+    "minsat._problems.cliques.neighbourhoods.run_neighbourhoods",
+    "minsat._problems.cliques.degeneracy.run_degeneracy",
     "minsat._formats.scanner.run_scanner",
 ]
 MOST_COMPILERS = 4

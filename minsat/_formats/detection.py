@@ -16,6 +16,7 @@ Rows = Sequence[Sequence[bytes]]
 LONGEST_LOOK = 16 << 20
 TITLES = {"wcnf": "WCNF", "graph": "a graph", "auction": "an auction"}
 
+GRAPH_KINDS = rb"edges?|col|clq|sp|tw|td|graph"
 BINARY_GRAPH = re.compile(rb"\d{1,9}\r?\n(?:c[^\n]*\n|\s)*+p[ \t]+(?:edges?|col|clq)\s")
 MATRIX_MARKET = re.compile(rb"\s*%+ ?MatrixMarket", re.I)
 # WCNF takes any word that begins with c as a comment, though it may be a vertex or a model's name.
@@ -23,7 +24,7 @@ STATEMENT = re.compile(rb"^[ \t\x1a]*+([^cC#%*\s].*)", re.M)
 UNCOMMENTED = re.compile(rb"^[ \t\x1a]*+([^#%\s].*)", re.M)
 KEYWORDS = {
     rb"p\s+w?cnf\b|h(\s+[+-]?\d+)+\s+0(\s|$)|h\s+-\d": "wcnf",
-    rb"p\s+(edges?|col|clq|sp|tw|td|graph)\s+\d|e\s+\d+\s+\d+": "graph",
+    rb"p\s+(%s)\s+\d|[env]\s+\d+\s+\d+\s*$|e\s+\d+\s+\d" % GRAPH_KINDS: "graph",
     rb"p\s+\w+\s+\d+\s+\d": "wcnf",
     rb"(goods|bids|dummy)\s+\d+\s*(%|$)": "auction",
     rb"(min|max|soft)\s*:|[^#]*=\s*[+-]?\s*\d+\s*;|([+-]?\d+[ \t*]+~?x\d+\s*){2}": "opb",
@@ -36,8 +37,7 @@ _is_number = re.compile(NUMBER).fullmatch
 
 def detect(text: Input, hint: str | None = None) -> str:
     """The hint is the format that the user's options are for; it settles only what is in doubt."""
-    while _says_too_little(text.head) and not text.is_whole and len(text.raw_head) < LONGEST_LOOK:
-        text.look_further()
+    _look_past_comments(text)
     if BINARY_GRAPH.match(text.raw_head) or MATRIX_MARKET.match(text.head):
         return "graph"
     candidates = _by_keyword(text.head) or _by_shape(text, hint)
@@ -48,6 +48,19 @@ def detect(text: Input, hint: str | None = None) -> str:
         options = " or ".join(f"--format {name}" for name in candidates)
         raise text.error(0, f"its content could be {readings}; say which with {options}")
     return candidates[0]
+
+
+def is_dimacs_graph(text: Input) -> bool:
+    """Any other file with a `p` line is best refused as one."""
+    _look_past_comments(text)
+    first = STATEMENT.search(text.head)
+    is_other = first is not None and re.match(rb"p\s+\w+\s+\d+\s+\d", first[1]) is not None
+    return is_other or _by_keyword(text.head) == ["graph"]
+
+
+def _look_past_comments(text: Input) -> None:
+    while _says_too_little(text.head) and not text.is_whole and len(text.raw_head) < LONGEST_LOOK:
+        text.look_further()
 
 
 def _says_too_little(head: bytes) -> bool:

@@ -10,6 +10,7 @@ import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from decimal import Decimal
 from itertools import chain
 from typing import IO, Any
 
@@ -105,6 +106,11 @@ class Input:
                 raise InputError(f"a line is longer than {MAX_FILLER_BYTES >> 20} MiB")
         if last := b"".join(unfinished):
             yield last
+
+
+def parse_number(word: bytes) -> int | Decimal:
+    """Of a word that NUMBER matches."""
+    return int(word) if word.lstrip(b"+-").isdigit() else Decimal(word.decode())
 
 
 def quoted(word: bytes) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from decimal import Decimal
 from fractions import Fraction
 from math import ceil
 from typing import NamedTuple
@@ -16,7 +15,7 @@ from minsat import _limits as limits
 from minsat._errors import InputError
 from minsat._formats.reading import Request
 from minsat._formats.scanner import NO_TOP, ODD_WORD, Scanner, run_scanner
-from minsat._formats.text import CONTROL_BYTES, NUMBER, Input, quoted
+from minsat._formats.text import CONTROL_BYTES, NUMBER, Input, parse_number, quoted
 from minsat._formula import Formula, checked_variable, describe
 from minsat._preparation import Errand
 from minsat._problems.clauses import ClauseInstance
@@ -130,7 +129,7 @@ class _Reader:
             self._take_header(chunk[start : start + 2 * LONGEST_WORD].partition(b"\n")[0])
             scanner.in_comment = True
         elif expects_weight and re.fullmatch(NUMBER, word):
-            self._take_weight(_number(word))
+            self._take_weight(parse_number(word))
         elif CONTROL_BYTES.search(word) or self._has_control_bytes:
             raise InputError(BINARY)
         elif expects_weight:
@@ -156,7 +155,9 @@ class _Reader:
         if clauses > limits.MAX_CLAUSES:
             raise InputError(f"{clauses} clauses are past the limit of {limits.MAX_CLAUSES:,}")
         self.formula._variables = variables
-        self.header = _Header(self.scanner.line, clauses, _number(match[4]) if match[4] else None)
+        self.header = _Header(
+            self.scanner.line, clauses, parse_number(match[4]) if match[4] else None
+        )
         self.scanner.has_weights, self.scanner.weight = has_weights, 1
         self.scanner.top_text = memoryview(match[4] or b"")
         self._update_scale()
@@ -190,7 +191,3 @@ class _Reader:
             )
         if self._has_control_bytes and header is None and self.clause_count == 0:
             raise InputError(BINARY)
-
-
-def _number(word: bytes) -> Number:
-    return int(word) if word.lstrip(b"+-").isdigit() else Decimal(word.decode())

@@ -1,0 +1,46 @@
+"""Graphs: DIMACS text and binary, Matrix Market, and edge lists."""
+
+from __future__ import annotations
+
+from minsat._errors import InputError
+from minsat._formats.detection import BINARY_GRAPH, MATRIX_MARKET, is_dimacs_graph
+from minsat._formats.graph.reader import GraphReader
+from minsat._formats.reading import Request
+from minsat._formats.text import Input
+from minsat._preparation import Errand
+from minsat._problems.vertex_sets import GRAPH_PROBLEMS, GraphInstance
+from minsat._wording import PROBLEMS
+
+
+def read(text: Input, request: Request, errand: Errand) -> GraphInstance:
+    problem = request.problem or "clique"
+    reader = _reader(text)(text, errand, weighs_edges=problem == "max-cut")
+    try:
+        instance = GRAPH_PROBLEMS[problem](reader.read())
+    except InputError as error:
+        raise text.error(reader.line, error) from None
+    title = PROBLEMS[instance.problem].title
+    errand.note(
+        f"read {text.name} as a graph ({reader.dialect}), for a {title}: {instance.describe()}"
+    )
+    for warning in reader.warnings:
+        errand.note(f"warning: {warning}")
+    return instance
+
+
+def _reader(text: Input) -> type[GraphReader]:
+    if BINARY_GRAPH.match(text.raw_head):
+        from minsat._formats.graph.dimacs import BinaryReader
+
+        return BinaryReader
+    if MATRIX_MARKET.match(text.head):
+        from minsat._formats.graph.matrix_market import MatrixMarketReader
+
+        return MatrixMarketReader
+    if is_dimacs_graph(text):
+        from minsat._formats.graph.dimacs import DimacsReader
+
+        return DimacsReader
+    from minsat._formats.graph.edge_list import EdgeListReader
+
+    return EdgeListReader

@@ -1,0 +1,158 @@
+"""The formula for a maximum weight clique. Taking a vertex falsifies its soft clause."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.kernels.rows import Rows, group
+from minsat._bulk import add_clauses, add_rows, empty_formula
+from minsat._errors import InputError
+from minsat._formula import Formula
+from minsat._instance import Reduction, Solution
+from minsat._limits import MAX_CLAUSES
+from minsat._problems.cliques.blocks import (
+    count_strangers,
+    merge,
+    pairs,
+    strangers,
+    strangers_within,
+)
+from minsat._problems.graph import Graph, Vertices, Weighting, distinct_edges, edge_keys
+from minsat._problems.legend import ALWAYS, Legend
+from portfolio.native.loader import load
+
+if TYPE_CHECKING:
+    from minsat._preparation import Errand
+    from minsat._problems.cliques.neighbourhoods import Neighbourhoods
+
+# A complement of up to this many edges, or this many for each of the graph's own, is simply built.
+SMALL_COMPLEMENT = 150_000
+DENSE_COMPLEMENT = 2
+# Fewer edges are searched sooner uncompiled than a compiler would start.
+WORTH_COMPILING = 20_000
+# The search here has one thread and no checkpoint. It goes on, with a growing effort for each root,
+# only while it has taken less time than the engines would need to load what is left.
+FIRST_EFFORT = 200
+EFFORT_GROWTH = 8
+STEPS_PER_CLAUSE = 2_000
+MOST_STEPS = 4_000_000_000
+STEPS_AT_ONCE = 10_000_000
+
+Namer = Callable[[Vertices], Solution]
+
+
+def reduce_clique(graph: Graph, named: Namer, errand: Errand) -> Reduction:
+    weights, lower, upper = graph.weighted_vertices(), graph.lower, graph.upper
+    helps = weights.units > 0
+    vertices = np.flatnonzero(helps)
+    if len(vertices) < len(graph):
+        inside, places = helps[lower] & helps[upper], np.cumsum(helps, dtype=np.int32) - 1
+        weights, lower, upper = weights.at(helps), places[lower[inside]], places[upper[inside]]
+    complement = pairs(len(vertices)) - len(lower)
+    if complement > max(SMALL_COMPLEMENT, DENSE_COMPLEMENT * len(lower)):
+        order, below = _by_degeneracy(len(vertices), lower, upper, errand)
+        return _reduce_sparse(below, weights.at(order), vertices[order], named, errand)
+    formula = _packing(weights, strangers(len(vertices), lower, upper))
+    legend = Legend(np.arange(len(vertices)) + 1, vertices, named)
+    return Reduction(formula, legend, constant=weights.total())
+
+
+def _packing(weights: Weighting, conflicts: Vertices) -> Formula:
+    formula = empty_formula(len(weights.units), weights.scale)
+    add_rows(formula, -1 - conflicts)
+    add_rows(formula, -1 - np.arange(formula.nv)[:, None], weights.units)
+    return formula
+
+
+def _by_degeneracy(
+    count: int, lower: NDArray[np.int32], upper: NDArray[np.int32], errand: Errand
+) -> tuple[Vertices, Rows]:
+    """The vertices from the innermost core outwards, and each one's earlier neighbours."""
+    from minsat._problems.cliques.degeneracy import Degeneracy, run_degeneracy
+
+    state = Degeneracy(group(np.append(lower, upper), np.append(upper, lower), count))
+    errand.waiting()
+    load(run_degeneracy, errand if count + len(lower) > WORTH_COMPILING else None)(state)
+    place = count - 1 - np.asarray(state.place)
+    one, other = place[lower], place[upper]
+    below = group(np.maximum(one, other), np.minimum(one, other), count)
+    return np.asarray(state.order)[::-1], below
+
+
+def _reduce_sparse(
+    below: Rows, weights: Weighting, vertices: Vertices, named: Namer, errand: Errand
+) -> Reduction:
+    clique, blocks = _search(below, weights, errand)
+    if not blocks:
+        errand.note("a search of each vertex's neighbourhood settles this sparse graph")
+        legend = Legend(np.full(len(clique), ALWAYS), vertices[clique], named)
+        formula = empty_formula(0, weights.scale)
+        return Reduction(formula, legend, constant=weights.at(clique).total())
+    if count_strangers(below, blocks) > MAX_CLAUSES:
+        raise InputError(f"the graph's dense part is past the limit of {MAX_CLAUSES:,} clauses")
+    left = np.unique(np.concatenate(blocks))
+    errand.note(f"{len(left):,} vertices are left after a search of each one's neighbourhood")
+    conflicts = _conflicts(below, blocks, left, errand)
+    # The clique that is known is one more item, which excludes all the others.
+    known = np.column_stack([np.arange(len(left)), np.full(len(left), len(left))])
+    items = Weighting(np.append(weights.units[left], weights.units[clique].sum()), weights.scale)
+    formula = _packing(items, np.concatenate([conflicts, known], dtype=np.int32))
+    if len(blocks) > 1:
+        _confine(formula, [np.searchsorted(left, block) for block in blocks], len(left))
+    variables = np.append(np.arange(len(left)), np.full(len(clique), len(left))) + 1
+    legend = Legend(variables, vertices[np.append(left, clique)], named)
+    return Reduction(formula, legend, constant=items.total())
+
+
+def _search(below: Rows, weights: Weighting, errand: Errand) -> tuple[Vertices, list[Vertices]]:
+    """The best clique that it finds, and blocks of which one holds any that is better."""
+    from minsat._problems.cliques.neighbourhoods import Neighbourhoods, run_neighbourhoods
+
+    state, count = Neighbourhoods(below, weights.units), len(weights.units)
+    run = load(run_neighbourhoods, errand if count + len(below.items) > WORTH_COMPILING else None)
+    state.effort, allowed = FIRST_EFFORT, MOST_STEPS
+    while True:
+        state.root = 0
+        while state.root < count and state.steps < allowed:
+            errand.waiting()
+            state.pause_at = state.steps + STEPS_AT_ONCE
+            run(state)
+        blocks = merge(_open_groups(state), count, errand)
+        allowed = min(MOST_STEPS, STEPS_PER_CLAUSE * count_strangers(below, blocks))
+        if state.steps >= allowed:
+            return np.asarray(state.clique)[: state.clique_size], blocks
+        state.effort *= EFFORT_GROWTH
+
+
+def _open_groups(state: Neighbourhoods) -> Iterator[Vertices]:
+    """Each open root with its candidates."""
+    neighbours, is_dropped = np.asarray(state.below.items), np.asarray(state.is_dropped)
+    for root in np.flatnonzero(np.asarray(state.is_settled) == 0).tolist():
+        edges = slice(state.below.starts[root], state.below.starts[root + 1])
+        yield np.append(neighbours[edges][is_dropped[edges] == 0], root)
+
+
+def _conflicts(below: Rows, blocks: Sequence[Vertices], left: Vertices, errand: Errand) -> Vertices:
+    """The pairs that share a block and no edge, as places among the vertices left."""
+    keys = []
+    for block in blocks:
+        errand.waiting()
+        keys.append(edge_keys(*np.searchsorted(left, block)[strangers_within(below, block)].T))
+    return np.column_stack(distinct_edges(np.concatenate(keys)))
+
+
+def _confine(formula: Formula, blocks: Sequence[Vertices], count: int) -> None:
+    """Keep the clique within one block: a vertex needs one of its own, and only one is selected."""
+    selected = formula.nv + 1 + np.arange(len(blocks), dtype=np.int32)
+    owners = np.concatenate(blocks, dtype=np.int32)
+    needs = group(owners, np.repeat(selected, list(map(len, blocks))), count)
+    literals = np.insert(np.asarray(needs.items), needs.starts[:-1], -1 - np.arange(count))
+    add_clauses(formula, literals, np.diff(needs.starts) + 1)
+    so_far = selected[:-1] + len(blocks)
+    add_rows(formula, np.column_stack([-selected[:-1], so_far]))
+    add_rows(formula, np.column_stack([-so_far[:-1], so_far[1:]]))
+    add_rows(formula, np.column_stack([-so_far, -selected[1:]]))

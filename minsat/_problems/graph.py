@@ -1,0 +1,102 @@
+"""A simple undirected graph in flat arrays. Inside, vertices count from 0."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.problem import MAX_WEIGHT
+from minsat._bulk import Scale, exact_sum
+from minsat._errors import InputError
+from minsat._weights import Number, _as_digits
+
+MAX_VERTICES = 10_000_000
+MAX_EDGES = 25_000_000
+
+Name = int | str
+Vertices = NDArray[np.integer[Any]]
+
+
+class Weighting(NamedTuple):
+    units: NDArray[np.int64]
+    scale: Scale = Scale()
+
+    @staticmethod
+    def of(numbers: Sequence[Number]) -> Weighting:
+        """Of either sign, and exact."""
+        decimals = [number for number in numbers if isinstance(number, Decimal)]
+        if not all(number.is_finite() for number in decimals):
+            raise InputError("a weight is not a finite number")
+        scale, units = Scale(), numbers
+        if decimals:
+            parts = [_as_digits(Decimal(number).copy_abs()) for number in numbers]
+            scale = Scale(max(places for _, places in parts), True)
+            units = [
+                (-digits if number < 0 else digits) * 10 ** (scale.places - places)
+                for number, (digits, places) in zip(numbers, parts, strict=True)
+            ]
+        if max(map(abs, units), default=0) > MAX_WEIGHT:
+            raise _too_heavy(scale)
+        return Weighting(np.array(units, np.int64), scale)
+
+    def at(self, places: Vertices | NDArray[np.bool_]) -> Weighting:
+        return Weighting(self.units[places], self.scale)
+
+    def total(self) -> Number:
+        return self.scale.number(exact_sum(self.units))
+
+
+def _too_heavy(scale: Scale) -> InputError:
+    scaled = f" when counted in units of 1e-{scale.places}; round them" if scale.places else ""
+    return InputError(f"the weights sum past 2^63-1{scaled}")
+
+
+@dataclass(frozen=True)
+class Graph:
+    names: Sequence[Name]
+    lower: NDArray[np.int32]
+    upper: NDArray[np.int32]
+    """Each edge stands once, as its lower and its upper end, and the edges are in rising order."""
+    vertex_weights: Weighting | None = None
+    edge_weights: Weighting | None = None
+
+    def __post_init__(self) -> None:
+        for weights in (self.vertex_weights, self.edge_weights):
+            if weights is not None and exact_sum(np.abs(weights.units)) > MAX_WEIGHT:
+                raise _too_heavy(weights.scale)
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def weighted_vertices(self) -> Weighting:
+        return self.vertex_weights or Weighting(np.ones(len(self), np.int64))
+
+    def weighted_edges(self) -> Weighting:
+        return self.edge_weights or Weighting(np.ones(len(self.lower), np.int64))
+
+
+def check_size(vertices: int, edges: int) -> None:
+    if vertices > MAX_VERTICES or edges > MAX_EDGES:
+        raise InputError(f"the limit is {MAX_VERTICES:,} vertices and {MAX_EDGES:,} edges")
+
+
+def edge_keys(one: Vertices, other: Vertices) -> NDArray[np.int64]:
+    """A number for each edge, the same in both directions."""
+    keys = np.minimum(one, other).astype(np.int64, copy=False)
+    keys <<= 32
+    keys |= np.maximum(one, other)
+    return keys
+
+
+def distinct_edges(keys: NDArray[np.int64]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """The lower and the upper ends, without loops and repeats."""
+    keys = np.sort(keys)
+    lower, upper = (keys >> 32).astype(np.int32), keys.astype(np.int32)
+    counts = lower != upper
+    counts[1:] &= keys[1:] != keys[:-1]
+    return lower[counts], upper[counts]

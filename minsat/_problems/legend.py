@@ -1,0 +1,26 @@
+"""A decoding that is data, so that a checkpoint can keep it beside the formula."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.problem import Assignment
+from minsat._instance import Solution
+
+ALWAYS = 0
+
+
+class Legend(NamedTuple):
+    """Item `items[k]` is chosen if `variables[k]` is true, or is ALWAYS."""
+
+    variables: NDArray[np.integer[Any]]
+    items: NDArray[np.integer[Any]]
+    solution: Callable[[NDArray[np.integer[Any]]], Solution]
+    """From the chosen items. What it makes of them must never change."""
+
+    def __call__(self, values: Assignment) -> Solution:
+        return self.solution(self.items[np.append(True, values)[self.variables]])

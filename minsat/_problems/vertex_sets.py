@@ -1,0 +1,191 @@
+"""The problems on a graph. The solution of each is a set of vertices."""
+
+from __future__ import annotations
+
+import json
+import re
+from abc import abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from minsat._bulk import add_rows, empty_formula
+from minsat._errors import counted, printable
+from minsat._instance import Instance, Reduction, Solution, WrongSolution
+from minsat._problems.graph import Graph, Name, Vertices
+from minsat._problems.legend import Legend
+from minsat._weights import Number
+
+if TYPE_CHECKING:
+    from minsat._formula import Formula
+    from minsat._preparation import Errand
+
+Chosen = NDArray[np.bool_]
+
+
+def _spelled(name: Name) -> str:
+    """A name that a `v` line could not hold as one word stands there as a JSON string."""
+    text = str(name)
+    is_word = text.isprintable() and text != "" and " " not in text and '"' not in text
+    return text if is_word else json.dumps(text, ensure_ascii=not text.isprintable())
+
+
+class GraphInstance(Instance):
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        if graph.vertex_weights is not None:
+            self.problem = f"weighted-{self.problem}"
+
+    def describe(self) -> str:
+        vertices = "1 vertex" if len(self.graph) == 1 else f"{len(self.graph):,} vertices"
+        return f"{vertices} and {counted(len(self.graph.lower), 'edge')}"
+
+    def fingerprint(self) -> str:
+        from minsat._fingerprint import digest
+
+        graph = self.graph
+        names = json.dumps(list(graph.names))
+        weights = graph.edge_weights or graph.weighted_vertices()
+        return digest(names, graph.lower, graph.upper, weights.units, weights.scale.places)
+
+    def evaluate(self, solution: Solution) -> Number:
+        chosen = np.zeros(len(self.graph), bool)
+        for name in solution:
+            vertex = self._vertex(name)
+            if chosen[vertex]:
+                raise WrongSolution(f"it names the vertex {self._name(vertex)} twice")
+            chosen[vertex] = True
+        return self._objective(chosen)
+
+    @abstractmethod
+    def _objective(self, chosen: Chosen) -> Number: ...
+
+    def _vertex(self, name: object) -> int:
+        names = self.graph.names
+        if type(name) is int and isinstance(names, range):
+            if name in names:
+                return names.index(name)
+        elif type(name) in (int, str) and name in self._vertices:
+            return self._vertices[name]
+        raise WrongSolution(f"the graph has no vertex {printable(repr(name))[:60]}")
+
+    @cached_property
+    def _vertices(self) -> dict[object, int]:
+        return {name: vertex for vertex, name in enumerate(self.graph.names)}
+
+    def _name(self, vertex: int) -> str:
+        return _spelled(self.graph.names[vertex])
+
+    def _forbid(self, edges: Chosen, fault: str) -> None:
+        for edge in np.flatnonzero(edges)[:1]:
+            ends = self.graph.lower[edge], self.graph.upper[edge]
+            raise WrongSolution(fault.format(*map(self._name, ends)))
+
+    def _named(self, vertices: Vertices) -> Solution:
+        return [self.graph.names[vertex] for vertex in np.sort(vertices).tolist()]
+
+    def format_solution(self, solution: Solution) -> str:
+        return " ".join(map(_spelled, solution))
+
+    def parse_solution(self, text: str) -> Solution:
+        are_numbers = len(self.graph) > 0 and isinstance(self.graph.names[0], int)
+        words = re.findall(r'"(?:[^"\\]|\\.)*+"|\S+', text)
+        try:
+            names = [json.loads(word) if word[0] == '"' else word for word in words]
+            return list(map(int, names)) if are_numbers else names
+        except ValueError:
+            raise WrongSolution("its v line is not a list of the graph's vertices") from None
+
+
+class Clique(GraphInstance):
+    problem = "clique"
+
+    def _objective(self, chosen: Chosen) -> Number:
+        graph, members = self.graph, np.flatnonzero(chosen)
+        inside = chosen[graph.lower] & chosen[graph.upper]
+        lower, upper = graph.lower[inside], graph.upper[inside]
+        above = np.searchsorted(lower, members, "right") - np.searchsorted(lower, members)
+        for vertex in members[above != np.arange(len(members))[::-1]][:1]:
+            other = np.setdiff1d(members[members > vertex], upper[lower == vertex])[0]
+            raise WrongSolution(f"no edge joins {self._name(vertex)} and {self._name(other)}")
+        return graph.weighted_vertices().at(chosen).total()
+
+    def reduce(self, errand: Errand) -> Reduction:
+        from minsat._problems.cliques.reduction import reduce_clique
+
+        return reduce_clique(self.graph, self._named, errand)
+
+
+def _independence(graph: Graph) -> tuple[Formula, Vertices, Vertices]:
+    """A formula whose cost is the positive weight left out; its variables, and their vertices."""
+    weights = graph.weighted_vertices()
+    helps = weights.units > 0
+    vertices, variables = np.flatnonzero(helps), np.cumsum(helps, dtype=np.int32)
+    ends = np.column_stack([graph.lower, graph.upper])[helps[graph.lower] & helps[graph.upper]]
+    formula = empty_formula(len(vertices), weights.scale)
+    add_rows(formula, -variables[ends])
+    add_rows(formula, -variables[vertices, None], weights.units[helps])
+    return formula, variables[vertices], vertices
+
+
+class IndependentSet(GraphInstance):
+    problem = "independent-set"
+
+    def _objective(self, chosen: Chosen) -> Number:
+        graph = self.graph
+        self._forbid(chosen[graph.lower] & chosen[graph.upper], "an edge joins {} and {}")
+        return graph.weighted_vertices().at(chosen).total()
+
+    def reduce(self, errand: Errand) -> Reduction:
+        formula, variables, vertices = _independence(self.graph)
+        constant = self.graph.weighted_vertices().at(vertices).total()
+        return Reduction(formula, Legend(variables, vertices, self._named), constant=constant)
+
+
+class VertexCover(GraphInstance):
+    problem = "vertex-cover"
+
+    def _objective(self, chosen: Chosen) -> Number:
+        graph = self.graph
+        is_bare = ~chosen[graph.lower] & ~chosen[graph.upper]
+        self._forbid(is_bare, "the edge between {} and {} is not covered")
+        return graph.weighted_vertices().at(chosen).total()
+
+    def _all_but(self, vertices: Vertices) -> Solution:
+        return self._named(np.delete(np.arange(len(self.graph)), vertices))
+
+    def reduce(self, errand: Errand) -> Reduction:
+        formula, variables, vertices = _independence(self.graph)
+        weights = self.graph.weighted_vertices()
+        constant = weights.at(weights.units < 0).total()
+        return Reduction(formula, Legend(variables, vertices, self._all_but), constant=constant)
+
+
+class MaxCut(GraphInstance):
+    problem = "max-cut"
+
+    def _objective(self, chosen: Chosen) -> Number:
+        graph = self.graph
+        return graph.weighted_edges().at(chosen[graph.lower] != chosen[graph.upper]).total()
+
+    def reduce(self, errand: Errand) -> Reduction:
+        """An edge falsifies one of its two clauses if it is positive and whole, or else cut."""
+        graph, weights = self.graph, self.graph.weighted_edges()
+        other = np.where(weights.units < 0, -1 - graph.upper, 1 + graph.upper)
+        clauses = np.column_stack([1 + graph.lower, other])
+        formula = empty_formula(len(graph), weights.scale)
+        for sign in (1, -1):
+            add_rows(formula, sign * clauses, np.abs(weights.units))
+        vertices = np.arange(len(graph))
+        legend = Legend(vertices + 1, vertices, self._named)
+        return Reduction(formula, legend, True, weights.at(weights.units > 0).total())
+
+
+GRAPH_PROBLEMS: dict[str, type[GraphInstance]] = {
+    "clique": Clique,
+    "independent-set": IndependentSet,
+    "vertex-cover": VertexCover,
+    "max-cut": MaxCut,
+}
