@@ -35,6 +35,22 @@ def trailing_zeros(word: int) -> int:
     return (word & -word).bit_length() - 1
 
 
+def count_bits(word: int) -> int:
+    """The number of bits that are set in one word."""
+    return word.bit_count()
+
+
+def repeated(word: int) -> Block:
+    """A block whose words all equal this one."""
+    return sum(word << 64 * offset for offset in range(BLOCK_WORDS))
+
+
+def without_lowest(block: Block) -> Block:
+    """Each word without its lowest set bit."""
+    words = (block >> 64 * at & (1 << 64) - 1 for at in range(BLOCK_WORDS))
+    return sum((word & word - 1) << 64 * at for at, word in enumerate(words))
+
+
 def block_at(bits: Bits, word: int) -> Block:
     return sum(bits[word + offset] << 64 * offset for offset in range(BLOCK_WORDS))
 
@@ -42,6 +58,11 @@ def block_at(bits: Bits, word: int) -> Block:
 def store_block(bits: Bits, word: int, block: Block) -> None:
     for offset in range(BLOCK_WORDS):
         bits[word + offset] = block >> 64 * offset & (1 << 64) - 1
+
+
+def minus_by_word(first: Block, second: Block) -> Block:
+    """Subtract each word from its like, for words of `first` that are not the smaller."""
+    return first - second
 
 
 def popcount(block: Block) -> int:
@@ -72,6 +93,14 @@ def cut(bits: Bits, position: int) -> None:
 def clear(bits: Bits) -> None:
     for word in range(len(bits)):
         bits[word] = 0
+
+
+@kernel
+def fill(bits: Bits, count: int) -> None:
+    """Set the first `count` bits and no others. They must reach into the last word."""
+    for word in range(len(bits)):
+        top = 1 << (min(count - 64 * word, 64) - 1)
+        bits[word] = top | (top - 1)
 
 
 @kernel

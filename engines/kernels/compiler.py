@@ -12,11 +12,12 @@ from typing import Any
 
 import llvmlite.binding as llvm
 import numba
+from numba.core.itanium_mangler import mangle_identifier
 from numba.extending import register_jitable
 
 from engines.kernels.lowering import blocks  # noqa: F401  (registers the intrinsics)
 from engines.kernels.lowering.states import StateType
-from engines.kernels.state import KERNELS
+from engines.kernels.state import INLINED, KERNELS
 from engines.kernels.target import ENTRY_SYMBOL, target_machine
 
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -35,6 +36,7 @@ def optimised_module(entry: Callable[[Any], int]) -> Any:
             value.name = ENTRY_SYMBOL
         elif not value.is_declaration:
             value.linkage = "internal"
+    _mark_inlined(module)
     # The first round proves that no kernel raises; only the second can drop every error path.
     for _ in range(2):
         tuning = llvm.create_pipeline_tuning_options(speed_level=3)
@@ -44,6 +46,17 @@ def optimised_module(entry: Callable[[Any], int]) -> Any:
         passes.getModulePassManager().run(module, passes)
     _refuse_runtime_calls(module)
     return module
+
+
+def _mark_inlined(module: Any) -> None:
+    # A mangled name ends with "E" where numba's own suffixes would begin.
+    names = tuple(
+        "_Z" + mangle_identifier(f"{function.__module__}.{function.__qualname__}")[:-1] + "B"
+        for function in INLINED
+    )
+    for function in module.functions:
+        if function.name.startswith(names):
+            function.add_function_attribute("alwaysinline")
 
 
 def compile_object(entry: Callable[[Any], int]) -> bytes:

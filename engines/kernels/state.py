@@ -28,12 +28,19 @@ ARRAY_TYPES: dict[str, np.dtype[Any]] = {
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 KERNELS: list[Callable[..., Any]] = []
+INLINED: list[Callable[..., Any]] = []
 
 
 def kernel(function: Function) -> Function:
     """Mark a function as callable from compiled code. This does not import numba."""
     KERNELS.append(function)
     return function
+
+
+def inlined_kernel(function: Function) -> Function:
+    """A kernel that is copied into each caller, so that constant arguments specialise it."""
+    INLINED.append(function)
+    return kernel(function)
 
 
 class Field(NamedTuple):

@@ -100,6 +100,28 @@ def _trailing_zeros(builder: Any, word: Any) -> Any:
     return builder.cttz(word, cgutils.true_bit)
 
 
+@_intrinsic(bits.count_bits, types.int64, types.int64)
+def _count_bits(builder: Any, word: Any) -> Any:
+    return builder.ctpop(word)
+
+
+@_intrinsic(bits.repeated, BLOCK, types.int64)
+def _repeated(builder: Any, word: Any) -> Any:
+    lanes = ir.VectorType(ir.IntType(32), bits.BLOCK_WORDS)
+    first = builder.insert_element(VECTOR(None), word, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, lanes(None))
+
+
+@_intrinsic(bits.without_lowest, BLOCK, BLOCK)
+def _without_lowest(builder: Any, block: Any) -> Any:
+    return builder.and_(block, builder.sub(block, VECTOR([1] * bits.BLOCK_WORDS)))
+
+
+@_intrinsic(bits.minus_by_word, BLOCK, BLOCK, BLOCK)
+def _minus_by_word(builder: Any, first: Any, second: Any) -> Any:
+    return builder.sub(first, second)
+
+
 @_intrinsic(operator.and_, BLOCK, BLOCK, BLOCK)
 def _and(builder: Any, first: Any, second: Any) -> Any:
     return builder.and_(first, second)
