@@ -56,6 +56,11 @@ def require_memory(link: Link, needed: int) -> None:
         raise Declined(f"it needs about {needed >> 20} MB a worker; try fewer workers")
 
 
+def cache_slowdown(problem: Problem) -> int:
+    """How many times longer a step takes because the problem outgrows the processor's caches."""
+    return min(8, 1 + problem.size // 200_000)
+
+
 class Branch(NamedTuple):
     """A part of a cube, given away."""
 

@@ -32,7 +32,7 @@ class PackingGraph(NamedTuple):
         return assignment
 
 
-def _sparing_literals(problem: Problem) -> NDArray[np.int32] | None:
+def sparing_literals(problem: Problem) -> NDArray[np.int32] | None:
     """For each variable the one literal of it in the MinSAT form, if this is a packing problem."""
     if (problem.soft.lengths() != 1).any() or (problem.hard.lengths() != 2).any():
         return None
@@ -53,7 +53,7 @@ def packing_graph(problem: Problem, link: Link) -> PackingGraph:
 
 
 def _build(problem: Problem, link: Link) -> PackingGraph:
-    sparing, count = _sparing_literals(problem), problem.variables
+    sparing, count = sparing_literals(problem), problem.variables
     if sparing is None:
         raise Declined("it is not a clique or auction problem")
     if count > MAX_VERTICES:

@@ -21,6 +21,7 @@ ENTRIES = [
     "engines.ilp.cliques.run_cover",
     "engines.clique.packing.search.run_packing",
     "engines.local.search.run_local",
+    "engines.local.packing.run_tabu",
     "engines.presolve.fixing.run_fixing",
     "engines.presolve.components.run_forest",
     "engines.presolve.components.run_enumeration",

@@ -10,7 +10,15 @@ from typing import Any
 import numpy as np
 
 from engines.encodings import ENCODINGS, encode
-from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Declined, Engine, Link
+from engines.engine import (
+    FRONTIER_BRANCHES,
+    SLICE_WORK,
+    Branch,
+    Declined,
+    Engine,
+    Link,
+    cache_slowdown,
+)
 from engines.maxsat.footprint import check_natural_fits, check_search_fits
 from engines.maxsat.residual import HARD
 from engines.maxsat.search import run_search
@@ -23,8 +31,6 @@ from engines.propagation import TRUE
 from engines.shares import first_share
 
 STEPS_PER_WORK = 500
-CACHED_SIZE = 200_000  # steps slow down once a formula outgrows the processor's caches
-MOST_SLOWDOWN = 5
 NEGLIGIBLE_SHARE = 1e-18
 
 
@@ -52,8 +58,7 @@ class MaxsatEngine(Engine):
         if encoded.ceiling >= HARD:
             raise Declined("its weights leave no room for a hard weight above them")
         check_search_fits(encoded, self._settings.learned_clauses, link.memory)
-        slowdown = min(MOST_SLOWDOWN, 1 + encoded.formula.size // CACHED_SIZE)
-        self._steps_per_work = STEPS_PER_WORK // slowdown
+        self._steps_per_work = STEPS_PER_WORK // cache_slowdown(encoded.formula)
         self._slice_steps = max(1, int(slice_work * self._steps_per_work))
         self._encoded = encoded
         self._search = Search(encoded.formula, self._settings, seed)

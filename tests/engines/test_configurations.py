@@ -3,9 +3,9 @@ import sys
 import numpy as np
 import pytest
 
-from engines.clique.packing.graph import sparing_literals
 from engines.configurations import CONFIGURATIONS
 from engines.engine import Declined
+from engines.packing import sparing_literals
 from engines.problem import Clauses, Problem
 from tests.support import contract
 from tests.support.command import run

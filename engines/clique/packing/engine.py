@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from engines.clique.packing.graph import MAX_VERTICES, packing_graph
+from engines.clique.packing.partition import tight_partition
 from engines.clique.packing.search import (
     CLOSED,
     FOUND,
     Packing,
-    candidates_at,
     has_branch_left,
     run_packing,
 )
-from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Engine, Link, require_memory
+from engines.engine import FRONTIER_BRANCHES, SLICE_WORK, Branch, Engine, Link
+from engines.kernels.state import int32s
+from engines.packing import as_marks, packing_graph
 from engines.problem import Cube, Problem
 
-STEPS_PER_WORK = 500
+STEPS_PER_WORK = 220
 
 
 class PackingEngine(Engine):
@@ -24,34 +25,35 @@ class PackingEngine(Engine):
         self, problem: Problem, link: Link, seed: int, *, slice_work: int = SLICE_WORK
     ) -> None:
         super().__init__(problem, link, seed)
-        require_memory(link, 3 * min(problem.variables, MAX_VERTICES) ** 2)
-        self._graph = packing_graph(problem)
+        self._graph = packing_graph(problem, link)
         self._packing = Packing(self._graph)
         self._packing.step_limit = slice_work * STEPS_PER_WORK
         self._run_packing = link.native(run_packing)
         self._cube: Cube = ()
+        self._is_ordered = False
         self._is_contradictory = False
 
     def start(self, cube: Cube) -> None:
         packing, taking = self._packing, self._graph.taking
-        self._cube, packing.depth = cube, 0
+        self._cube = cube
         taken, spared = np.isin(taking, cube), np.isin(taking ^ 1, cube)
-        rows = np.asarray(packing.matrix).reshape(len(taking), -1)
-        conflicts = np.bitwise_or.reduce(rows[taken], axis=0).view(np.uint8)
-        spared |= np.unpackbits(conflicts, count=len(taking), bitorder="little").view(bool)
+        spared |= as_marks(np.bitwise_or.reduce(self._graph.conflicts[taken], axis=0), len(taking))
         self._is_contradictory = bool((taken & spared).any())
-        free = np.packbits(~taken & ~spared, bitorder="little")
-        np.asarray(candidates_at(packing, 0)).view(np.uint8)[: len(free)] = free
-        packing.taken_weight[0] = int(self._graph.weights[taken].sum())
+        packing.restart(~taken & ~spared, int(self._graph.weights[taken].sum()))
 
     def run(self) -> bool:
         packing = self._packing
+        if not self._is_ordered:
+            self._is_ordered = True
+            packing.graphs.group = int32s(
+                tight_partition(self._graph, self.link.best, self._run_packing)
+            )
         while not self._is_contradictory:
             packing.best = self.link.best
             status = self._run_packing(packing)
             if status == FOUND:
                 self._report()
-            carry_on = self.link.poll(1 + packing.steps // STEPS_PER_WORK)
+            carry_on = self.link.poll(1 + packing.cover.steps // STEPS_PER_WORK)
             if status == CLOSED or not carry_on:
                 return status == CLOSED
         return True
@@ -59,10 +61,8 @@ class PackingEngine(Engine):
     def _report(self) -> None:
         packing, taking = self._packing, self._graph.taking
         is_taken = np.isin(taking, self._cube)
-        is_taken[np.asarray(packing.branch)[np.asarray(packing.next[: packing.depth])]] = True
-        assignment = np.zeros(len(taking), bool)
-        assignment[taking >> 1] = is_taken != (taking & 1)
-        self.link.found(assignment, packing.taken_weight[packing.depth])
+        is_taken[[packing.tried(depth)[0] for depth in range(packing.depth)]] = True
+        self.link.found(self._graph.assignment(is_taken), packing.taken_weight[packing.depth])
 
     @property
     def nodes(self) -> int:
@@ -104,9 +104,9 @@ class PackingEngine(Engine):
 
     def _branch(self, depth: int, complement: int, share: float) -> Branch:
         """The branch being searched at this depth or, with `complement`, all still to come."""
-        packing, branch, cube = self._packing, np.asarray(self._packing.branch), list(self._cube)
+        cube = list(self._cube)
         for level in range(depth + 1):
-            tried = self._graph.taking[branch[packing.next[level] : packing.end[level]]]
+            tried = self._graph.taking[self._packing.tried(level)]
             cube += [*(tried[1:] ^ 1).tolist(), int(tried[0])]
         cube[-1] ^= complement
         return Branch(tuple(cube), self._bound_at(depth), share)

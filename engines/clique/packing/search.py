@@ -1,43 +1,51 @@
 """Branching only on the vertices that the bound cannot cover.
 
-Cliques of conflicts are peeled off the candidates, each with the least weight that its members
-have left. The vertices whose weight is spent by the time the cliques weigh w can add at most w
-together. Those that cannot beat the incumbent on their own get no branch; the others are tried
-from the last spent to the first, each without those tried before it.
+A node covers what it can of its candidates with the weight that it lacks to the incumbent. The
+covered ones cannot beat it on their own, and get no branch. The others are tried from the last to
+the first, each without those tried before it.
 """
 
 from __future__ import annotations
 
-from engines.clique.packing.graph import PackingGraph
-from engines.kernels.bits import (
-    BLOCK_WORDS,
-    bitsets,
-    block_at,
-    copy,
-    cut,
-    drain,
-    intersect,
-    occupied_words,
-    store_block,
-    trailing_zeros,
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.clique.packing.absorption import Absorption, absorb_unspent
+from engines.clique.packing.cover import Cover, add_clique, build_cover, is_all_spent
+from engines.clique.packing.subgraphs import (
+    Subgraphs,
+    conflicts_of,
+    has_room,
+    renumber,
+    weights_of,
 )
-from engines.kernels.state import Bits, Int32s, Int64s, State, int32s, int64s, kernel
+from engines.kernels.bits import bitsets, count_bits, trailing_zeros
+from engines.kernels.state import (
+    Bits,
+    Int32s,
+    Int64s,
+    State,
+    inlined_kernel,
+    int32s,
+    int64s,
+    kernel,
+)
+from engines.packing import PackingGraph, as_bitsets
+from engines.problem import MAX_WEIGHT
 
 PAUSED, FOUND, CLOSED = range(3)
-NONE = -1
+# Renumbering pays at a node with this many branches, or with fewer if it saves a word.
+BRANCHES_TO_SORT, BRANCHES_TO_SHRINK = 40, 20
 
 
 class Packing(State):
-    words: int
-    matrix: Bits
-    weight: Int64s
-    left: Int64s  # by vertex: the weight that no clique has taken yet
-    unspent: Bits
-    common: Bits
-    members: Int32s
+    graphs: Subgraphs
+    cover: Cover
+    absorption: Absorption
     # By depth. A node's branches fill `branch` from `first` to `end`; those from `next` on are
     # done, but for the one at `next`, which is being searched.
     depth: int
+    level: Int32s  # the subgraph in whose numbers its candidates and branches are
     candidates: Bits
     taken_weight: Int64s
     first: Int32s
@@ -46,84 +54,126 @@ class Packing(State):
     given: Int32s  # whether the branches still to come were given away
     branch: Int32s
     branch_bound: Int64s
+    spent_at: Int64s
     best: int
     nodes: int
-    steps: int
     step_limit: int
 
     def __init__(self, graph: PackingGraph) -> None:
-        count = len(graph.weights)
-        self.words = len(graph.matrix) // count
-        self.matrix, self.weight, self.left = graph.matrix, int64s(graph.weights), int64s(count)
-        self.unspent, self.common = bitsets(self.words), bitsets(self.words)
-        self.members = int32s(count)
-        self.candidates = bitsets(self.words, count + 1)
-        self.taken_weight, self.given = int64s(count + 1), int32s(count + 1)
+        count, words = graph.conflicts.shape
+        self.graphs, self.cover = Subgraphs(graph), Cover(count, words)
+        self.cover.is_weighted = bool((graph.weights != 1).any())
+        # Where most pairs conflict, a branch is too cheap to spend long on avoiding it.
+        self.absorption = Absorption(words, patience=4 if graph.density() > 0.5 else 12)
+        self.candidates = bitsets(words, count + 1)
+        self.taken_weight = int64s(count + 1)
+        self.level, self.given = int32s(count + 1), int32s(count + 1)
         self.first, self.next, self.end = (int32s(count + 2) for _ in range(3))
         # Only a dive as deep as the graph is large would touch all of this.
         self.branch = int32s(count * (count + 1) // 2)
         self.branch_bound = int64s(len(self.branch))
+        self.spent_at = int64s(count)
+
+    def restart(self, is_candidate: NDArray[np.bool_], taken_weight: int) -> None:
+        self.depth, self.level[0], self.taken_weight[0] = 0, 0, taken_weight
+        np.asarray(candidates_at(self, 0))[:] = as_bitsets(is_candidate)
+
+    def tried(self, depth: int) -> NDArray[np.int32]:
+        """The vertex that is being searched at this depth, and then those that were."""
+        names = np.asarray(self.graphs.name)[self.graphs.first_vertex[self.level[depth]] :]
+        return names[np.asarray(self.branch)[self.next[depth] : self.end[depth]]]
 
 
 @kernel
 def candidates_at(packing: Packing, depth: int) -> Bits:
-    return packing.candidates[depth * packing.words : (depth + 1) * packing.words]
+    start = depth * packing.graphs.words[0]
+    return packing.candidates[start : start + packing.graphs.words[packing.level[depth]]]
 
 
 @kernel
-def _conflicts(packing: Packing, vertex: int) -> Bits:
-    return packing.matrix[vertex * packing.words : (vertex + 1) * packing.words]
+def _count(vertices: Bits) -> int:
+    count = 0
+    for word in vertices:
+        count += count_bits(word)
+    return count
+
+
+@inlined_kernel
+def _cover_in(packing: Packing, words: int) -> None:
+    depth, cover = packing.depth, packing.cover
+    rows = conflicts_of(packing.graphs, packing.level[depth])
+    weight = weights_of(packing.graphs, packing.level[depth])
+    budget = packing.best - packing.taken_weight[depth]
+    build_cover(cover, rows, weight, words, candidates_at(packing, depth), budget)
+    if not is_all_spent(cover, words):
+        absorb_unspent(packing.absorption, cover, rows, words)
 
 
 @kernel
-def _lowest(bits: Bits) -> int:
-    for index in range(len(bits) >> 3):
-        occupied = occupied_words(block_at(bits, index * BLOCK_WORDS))
-        if occupied != 0:
-            word = index * BLOCK_WORDS + trailing_zeros(occupied)
-            return word * 64 + trailing_zeros(bits[word])
-    return NONE
+def _cover(packing: Packing) -> int:
+    """Returns how many candidates need a branch. Most nodes fit one or two words."""
+    words = packing.graphs.words[packing.level[packing.depth]]
+    if words == 1:
+        _cover_in(packing, 1)
+    elif words == 2:
+        _cover_in(packing, 2)
+    else:
+        _cover_in(packing, words)
+    return _count(packing.cover.unspent[:words])
 
 
 @kernel
-def _grow_clique(packing: Packing, vertex: int) -> Int32s:
-    size = 0
-    pool = packing.unspent
-    while vertex != NONE:
-        packing.members[size] = vertex
-        size += 1
-        intersect(packing.common, pool, _conflicts(packing, vertex))
-        pool = packing.common
-        vertex = _lowest(pool)
-    packing.steps += size * (3 + packing.words // 8)
-    return packing.members[:size]
-
-
-@kernel
-def _list_branches(packing: Packing, depth: int) -> None:
-    copy(packing.unspent, candidates_at(packing, depth))
-    copy(packing.common, packing.unspent)
-    for vertex in packing.members[: drain(packing.common, packing.members, 0)]:
-        packing.left[vertex] = packing.weight[vertex]
-    end = packing.first[depth]
-    bound = packing.taken_weight[depth]
-    vertex = _lowest(packing.unspent)
-    while vertex != NONE:
-        clique = _grow_clique(packing, vertex)
-        least = packing.left[vertex]
-        for member in clique:
-            least = min(least, packing.left[member])
-        bound += least
-        for member in clique:
-            packing.left[member] -= least
-            if packing.left[member] == 0:
-                cut(packing.unspent, member)
-                packing.branch[end] = member
-                packing.branch_bound[end] = bound
-                end += bound > packing.best
-        vertex = _lowest(packing.unspent)
+def _list_branches(packing: Packing, words: int) -> None:
+    depth, cover = packing.depth, packing.cover
+    end, bound = packing.first[depth], max(packing.best, packing.taken_weight[depth])
+    for word in range(words):
+        rest = cover.unspent[word]
+        while rest != 0:
+            vertex = 64 * word + trailing_zeros(rest)
+            bound += cover.left[vertex] if cover.is_weighted else 1
+            packing.branch[end], packing.branch_bound[end] = vertex, bound
+            end += 1
+            rest &= rest - 1
     packing.next[depth] = packing.end[depth] = packing.first[depth + 1] = end
     packing.given[depth] = False
+
+
+@kernel
+def _tighten_bounds(packing: Packing) -> None:
+    """Cover the branches too. The first few of them need only the cliques that spend them."""
+    depth, cover, spent_at = packing.depth, packing.cover, packing.spent_at
+    rows = conflicts_of(packing.graphs, packing.level[depth])
+    words = packing.graphs.words[packing.level[depth]]
+    bound = max(packing.best, packing.taken_weight[depth])
+    while not is_all_spent(cover, words):
+        cover.cliques = 0
+        bound += add_clique(cover, rows, words, MAX_WEIGHT)
+        for word in range(words):
+            rest = cover.members[word * cover.stride]
+            while rest != 0:
+                spent_at[64 * word + trailing_zeros(rest)] = bound
+                rest &= rest - 1
+    bound = 0
+    for place in range(packing.first[depth], packing.end[depth]):
+        bound = max(bound, spent_at[packing.branch[place]])
+        packing.branch_bound[place] = min(packing.branch_bound[place], bound)
+
+
+@kernel
+def _expand(packing: Packing) -> None:
+    level, candidates = packing.level[packing.depth], candidates_at(packing, packing.depth)
+    branches, count = _cover(packing), _count(candidates)
+    words = (count + 63) >> 6
+    enough = BRANCHES_TO_SHRINK if words < len(candidates) else BRANCHES_TO_SORT
+    if branches < enough or not has_room(packing.graphs, level, count):
+        _list_branches(packing, len(candidates))
+        return
+    renumber(packing.graphs, level, candidates)
+    packing.cover.steps += count * count >> 1
+    packing.level[packing.depth] = level + 1
+    _cover(packing)
+    _list_branches(packing, words)
+    _tighten_bounds(packing)
 
 
 @kernel
@@ -144,13 +194,14 @@ def _take_next(packing: Packing) -> bool:
         depth -= 1
     packing.next[depth] -= 1
     vertex = packing.branch[packing.next[depth]]
+    level = packing.level[depth + 1] = packing.level[depth]
     above, below = candidates_at(packing, depth), candidates_at(packing, depth + 1)
-    cut(above, vertex)
-    conflicts = _conflicts(packing, vertex)
-    for index in range(len(above) >> 3):
-        word = index * BLOCK_WORDS
-        store_block(below, word, block_at(above, word) & ~block_at(conflicts, word))
-    packing.taken_weight[depth + 1] = packing.taken_weight[depth] + packing.weight[vertex]
+    above[vertex >> 6] ^= 1 << (vertex & 63)
+    rows = conflicts_of(packing.graphs, level)
+    for word in range(len(above)):
+        below[word] = above[word] & ~rows[vertex * len(above) + word]
+    weight = weights_of(packing.graphs, level)[vertex]
+    packing.taken_weight[depth + 1] = packing.taken_weight[depth] + weight
     packing.depth = depth + 1
     return True
 
@@ -158,16 +209,15 @@ def _take_next(packing: Packing) -> bool:
 @kernel
 def run_packing(packing: Packing) -> int:
     """Between calls the search rests just before the node at `depth`."""
-    packing.steps = 0
+    packing.cover.steps = 0
     while True:
         depth = packing.depth
-        is_leaf = _lowest(candidates_at(packing, depth)) == NONE
-        if is_leaf and packing.taken_weight[depth] > packing.best:
+        if packing.taken_weight[depth] > packing.best and not _count(candidates_at(packing, depth)):
             return FOUND
         packing.nodes += 1
-        packing.steps += 20
-        _list_branches(packing, depth)
+        packing.cover.steps += 20
+        _expand(packing)
         if not _take_next(packing):
             return CLOSED
-        if packing.steps >= packing.step_limit:
+        if packing.cover.steps >= packing.step_limit:
             return PAUSED

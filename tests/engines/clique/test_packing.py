@@ -1,11 +1,14 @@
 import random
 from functools import partial
 
+import networkx
 import pytest
 
 from engines.clique.engine import CliqueEngine
+from engines.clique.packing import search
 from engines.clique.packing.engine import PackingEngine
 from engines.engine import Declined
+from engines.local.engine import LocalEngine
 from tests.support import contract
 from tests.support.links import TestLink
 from tests.support.problems import WEIGHT_RANGES, make_problem, min_ksat
@@ -37,6 +40,72 @@ def test_equals_brute_force(check):
 def test_no_index_or_weight_leaves_its_range_when_uncompiled():
     for seed in range(60):
         contract.check_root(STEPWISE, packing(seed, 1 + seed % 13), seed, compiled=False)
+
+
+@pytest.mark.parametrize(
+    "check", [contract.check_root, contract.check_cubes, contract.check_pauses_and_gifts]
+)
+def test_equals_brute_force_when_every_node_renumbers(check, monkeypatch):
+    monkeypatch.setattr(search, "BRANCHES_TO_SORT", 1)
+    monkeypatch.setattr(TestLink, "native", lambda _, entry: entry)
+    for seed in range(120):
+        check(STEPWISE, packing(seed, 4 + seed % 10), seed)
+
+
+def graph_problem(graph, weights):
+    hard = [[2 * u + 1, 2 * v + 1] for u, v in map(sorted, networkx.non_edges(graph))]
+    return make_problem(len(graph), hard, [[2 * v + 1] for v in range(len(graph))], weights)
+
+
+def heaviest_clique(seed):
+    """Graphs of one to four words, with an optimum from another library."""
+    chance = random.Random(seed)
+    count, density = [(45, 0.85), (64, 0.7), (65, 0.7), (128, 0.45), (200, 0.25)][seed % 5]
+    graph = networkx.gnp_random_graph(count, density, seed)
+    weights = [chance.randint(1, [1, 3, 200, 2**54][seed % 4]) for _ in graph]
+    networkx.set_node_attributes(graph, dict(enumerate(weights)), "weight")
+    return graph_problem(graph, weights), networkx.max_weight_clique(graph)[1]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_tightest_incumbent_and_gifts_lose_no_optimum(seed):
+    problem, optimum = heaviest_clique(seed)
+    for best in (0, optimum - 1):
+        link = TestLink(problem, best=best, polls=7)
+        engine, cubes = PackingEngine(problem, link, 0, slice_work=1), {(): optimum}
+        while cubes:
+            engine.start(cubes.popitem()[0])
+            while not engine.run():
+                if branch := engine.give():
+                    cubes[branch.cube] = branch.bound
+                assert optimum <= max(link.best, engine.bound(), *cubes.values())
+        assert link.best == optimum
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_follows_a_hidden_partition(seed):
+    chance, groups, size = random.Random(seed), 12, 7
+    names = chance.sample(range(groups * size), groups * size)
+    graph = networkx.empty_graph(groups * size)
+    for u, v in networkx.complete_multipartite_graph(*[size] * groups).edges:
+        if chance.random() < 0.74:
+            graph.add_edge(names[u], names[v])
+    optimum = networkx.max_weight_clique(graph, weight=None)[1]
+    problem = graph_problem(graph, [1] * len(graph))
+    link = TestLink(problem, best=optimum - 1)
+    engine = PackingEngine(problem, link, 0)
+    engine.start(())
+    assert engine.run()
+    assert link.best == optimum
+    assert len(set(engine._packing.graphs.group)) <= groups + 2
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_local_search_finds_the_heaviest_clique(seed):
+    problem, optimum = heaviest_clique(seed)
+    link = TestLink(problem)
+    LocalEngine(problem, link, seed).run_briefly()
+    assert link.best == optimum
 
 
 def test_agrees_with_the_general_search_on_several_blocks():

@@ -1,0 +1,54 @@
+"""A partition into cliques of conflicts that is hardly larger than the best packing.
+
+Codes and constraint problems have one. Their search does best to follow it, but greedy cliques miss
+it. It only orders the vertices, so no proof rests on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.clique.packing.search import FOUND, Packing
+from engines.packing import PackingGraph, as_bitsets, as_marks
+
+MOST_DENSITY = 0.4
+MOST_VERTICES = 2048
+TIGHT = 1.4
+STEPS_PER_CLIQUE = 2_000_000
+NO_PARTITION = np.zeros(0, np.int32)
+
+
+def tight_partition(
+    graph: PackingGraph, best: int, run: Callable[[Packing], int]
+) -> NDArray[np.int32]:
+    """Each vertex's clique, from taking the largest one left again and again; or empty."""
+    count = len(graph.weights)
+    if count > MOST_VERTICES or (graph.weights != 1).any() or graph.density() > MOST_DENSITY:
+        return NO_PARTITION
+    compatible = ~as_marks(graph.conflicts, count) & ~np.eye(count, dtype=bool)
+    search = Packing(graph._replace(conflicts=as_bitsets(compatible)))
+    search.step_limit = STEPS_PER_CLIQUE
+    group, is_left, size = np.zeros(count, np.int32), np.ones(count, bool), count
+    for number in range(count):
+        clique = _largest_clique(search, is_left, size, run)
+        group[clique], is_left[clique], size = number, False, len(clique)
+        if not clique or number + 1 + is_left.sum() / size > TIGHT * best:
+            return NO_PARTITION
+        if not is_left.any():
+            break
+    return group
+
+
+def _largest_clique(
+    search: Packing, is_left: NDArray[np.bool_], enough: int, run: Callable[[Packing], int]
+) -> list[int]:
+    clique: list[int] = []
+    search.best = 0
+    search.restart(is_left, 0)
+    while search.best < enough and run(search) == FOUND:
+        search.best = search.depth
+        clique = [search.tried(depth)[0] for depth in range(search.depth)]
+    return clique
