@@ -11,9 +11,23 @@
 The names in `__all__` are the whole public interface.
 """
 
-from minsat._api import configs, read, solve
-from minsat._errors import InputError
-from minsat._formula import Formula
-from minsat._result import Result
+from typing import TYPE_CHECKING
 
-__all__ = ["Formula", "InputError", "Result", "configs", "read", "solve"]
+__all__ = ["Formula", "InputError", "Result", "auction", "configs", "max_clique", "read", "solve"]
+
+if TYPE_CHECKING:
+    from minsat._api import auction, configs, max_clique, read, solve
+    from minsat._errors import InputError
+    from minsat._formula import Formula
+    from minsat._result import Result
+else:
+    # Each loads on first use, so that reading or checking a file does not load the search.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'minsat' has no attribute {name!r}")
+        from minsat import _api
+
+        return getattr(_api, name)
+
+    def __dir__() -> list[str]:
+        return __all__

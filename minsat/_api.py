@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import os
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from contextlib import closing
-from typing import IO, TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from engines.configurations import CONFIGURATIONS
 from minsat._errors import InputError
+from minsat._formats.detection import TITLES, candidates
 from minsat._formats.text import Input
 from minsat._formats.wcnf import read_wcnf
 from minsat._formula import Formula, WcnfLike, snapshot
+from minsat._labelled import BidLike, GraphLike, Labelled, auction_instance, clique_instance
 from minsat._preparation import Errand
 from minsat._problems.clauses import ClauseInstance
-from minsat._result import Result
+from minsat._result import Answer, Result
 from minsat._solving import Observer, Options, Solve
 from portfolio.errors import InternalFailure, describe
 from portfolio.transports import Transport, mpi
@@ -27,7 +30,12 @@ if TYPE_CHECKING:
 
 def read(source: str | os.PathLike[str] | IO[Any]) -> Formula:
     """Read CNF or WCNF, compressed or not, from a path or an open file. Raises InputError."""
-    return read_wcnf(Input(source), Errand())
+    text = Input(source)
+    formats = candidates(text, None)
+    if "wcnf" not in formats:
+        kinds = " or ".join(TITLES[name] for name in formats)
+        raise text.error(0, f"this is {kinds}; `read` takes CNF and WCNF, the command any format")
+    return read_wcnf(text, Errand())
 
 
 def configs() -> list[str]:
@@ -36,12 +44,20 @@ def configs() -> list[str]:
 
 
 class _Callback(Observer):
-    def __init__(self, on_improvement: Callable[[Result], object] | None) -> None:
-        self._on_improvement = on_improvement
+    def __init__(
+        self, on_improvement: Callable[[Result], object] | None, labels: list[Hashable] | None
+    ) -> None:
+        self._on_improvement, self._labels = on_improvement, labels
+
+    def result(self, answer: Answer) -> Result:
+        result = answer.result()
+        if self._labels is None or result.solution is None:
+            return result
+        return replace(result, solution=[self._labels[number - 1] for number in result.solution])
 
     def improved(self, solve: Solve) -> None:
         if self._on_improvement is not None:
-            self._on_improvement(solve.answer().result())
+            self._on_improvement(self.result(solve.answer()))
 
 
 def solve(
@@ -60,16 +76,73 @@ def solve(
     `on_improvement` is called with each better solution. With `comm`, every rank calls `solve`,
     rank 0's arguments count, `workers` is ignored, and every rank gets the result.
     """
-    started = time.monotonic()
 
-    def coordinate(transport: Transport) -> Result:
+    def build() -> Labelled:
         if formula is None:
             raise InputError("there is no formula; only ranks above 0 may pass None")
+        return Labelled(ClauseInstance(snapshot(formula), bool(maxsat)))
+
+    return _solve(build, _Settings(workers, time_limit, seed, configs, on_improvement, comm))
+
+
+def max_clique(
+    graph: GraphLike | Iterable[Iterable[Hashable]] | None,
+    workers: int = 1,
+    time_limit: float | None = None,
+    seed: int = 0,
+    configs: Iterable[str] | None = None,
+    *,
+    weight: Hashable | None = None,
+    on_improvement: Callable[[Result], object] | None = None,
+    comm: MPI.Comm | None = None,
+) -> Result:
+    """A largest clique of a NetworkX graph or a list of edges, as a list of the vertices given.
+
+    With `weight`, the name of a node attribute, a heaviest. The other arguments are `solve`'s.
+    """
+    settings = _Settings(workers, time_limit, seed, configs, on_improvement, comm)
+    return _solve(lambda: clique_instance(graph, weight), settings)
+
+
+def auction(
+    bids: Iterable[BidLike] | Mapping[Any, BidLike] | None,
+    workers: int = 1,
+    time_limit: float | None = None,
+    seed: int = 0,
+    configs: Iterable[str] | None = None,
+    *,
+    on_improvement: Callable[[Result], object] | None = None,
+    comm: MPI.Comm | None = None,
+) -> Result:
+    """The bids of most revenue that share no good. A bid is a price and a collection of goods.
+
+    The solution lists a mapping's keys, or else positions counted from 1. The other arguments are
+    `solve`'s.
+    """
+    settings = _Settings(workers, time_limit, seed, configs, on_improvement, comm)
+    return _solve(lambda: auction_instance(bids), settings)
+
+
+class _Settings(NamedTuple):
+    workers: int
+    time_limit: float | None
+    seed: int
+    configs: Iterable[str] | None
+    on_improvement: Callable[[Result], object] | None
+    comm: MPI.Comm | None
+
+
+def _solve(build: Callable[[], Labelled], settings: _Settings) -> Result:
+    started = time.monotonic()
+    workers, time_limit, seed, configs, on_improvement, comm = settings
+
+    def coordinate(transport: Transport) -> Result:
         listed = [configs] if isinstance(configs, str) else configs
         names = None if listed is None else list(dict.fromkeys(listed))
         options = Options(started, time_limit, seed, names)
-        run = Solve(options, transport, _Callback(on_improvement))
-        return run.run(lambda _: ClauseInstance(snapshot(formula), bool(maxsat))).result()
+        instance, labels = build()
+        callback = _Callback(on_improvement, labels)
+        return callback.result(Solve(options, transport, callback).run(lambda _: instance))
 
     if comm is not None:
         return _solve_on_ranks(comm, coordinate)

@@ -6,14 +6,19 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 import filelock
 
 from engines.presolve import Native
 from minsat import _checkpoint_format as form
+from minsat._checkpoint_reduction import decode_reduction, encode_reduction
 from minsat._errors import InputError, counted, printable
+from minsat._fingerprint import digest
 from minsat._formula import Formula
+from minsat._instance import Instance, Reduction
+from minsat._problems.clauses import ClauseInstance
 from minsat._result import Past
 from minsat._translation import Translation
 from portfolio.files import WriteBehind, check_replaceable, remove_drafts
@@ -29,6 +34,7 @@ class Checkpoint:
         self._name, self._path, self._note = printable(path), Path(os.path.realpath(path)), note
         self._writer = WriteBehind(self._path, self._warn)
         self._identity = ""
+        self._extras: Callable[[], form.Document] = dict
         self._next_save = time.monotonic() + every
         with self._refusing():
             if self._path.exists() and not self._path.is_file():
@@ -66,9 +72,25 @@ class Checkpoint:
         except FileNotFoundError:
             return None
 
+    def restore(self, instance: Instance, reduction: Reduction) -> Reduction:
+        """The reduction to solve: the checkpoint's, as only that gives its cubes their meaning."""
+        if isinstance(instance, ClauseInstance):
+            self._identity = form.fingerprint(reduction.formula)
+        else:
+            self._identity = digest(instance.problem, instance.fingerprint())
+        document = self._document
+        with self._refusing(), form.well_formed():
+            if document is not None and document["fingerprint"] != self._identity:
+                raise InputError("the checkpoint belongs to another problem")
+            if not isinstance(instance, ClauseInstance):
+                kept = reduction if document is None else decode_reduction(document, reduction)
+                self._extras = cache(lambda: {"reduction": encode_reduction(kept)})
+                return kept
+        return reduction
+
     def translate(self, formula: Formula, maxsat: bool, native: Native) -> Translation:
         """Presolve afresh, or as the checkpoint says; `races` and `past` are then set."""
-        self._identity = form.fingerprint(formula)
+        self._identity = self._identity or form.fingerprint(formula)
         document, self._document = self._document, None
         if document is None:
             return Translation(formula, maxsat, native)
@@ -94,7 +116,7 @@ class Checkpoint:
         self, translation: Translation, races: Sequence[SavedRace], past: Past, *, last: bool
     ) -> None:
         def content() -> bytes:
-            return form.seal(form.encode(self._identity, translation, races, past))
+            return form.seal(form.encode(self._identity, translation, races, past) | self._extras())
 
         self._next_save = time.monotonic() + self.every
         self._writer.wait()

@@ -80,7 +80,7 @@ def encode(
         for part, race in zip(parts, races, strict=True)
     ]
     history = [
-        [entry["seconds"], *(_number_text(entry[key]) for key in ("objective", "bound"))]
+        [entry["seconds"], *(number_text(entry[key]) for key in ("objective", "bound"))]
         for entry in past.history
     ]
     return {
@@ -149,17 +149,21 @@ def _decode_part(
 def decode_past(document: Document) -> Past:
     past = document["past"]
     history = [
-        {"seconds": float(seconds), "objective": _number(objective), "bound": _number(bound)}
+        {
+            "seconds": float(seconds),
+            "objective": number_from_text(objective),
+            "bound": number_from_text(bound),
+        }
         for seconds, objective, bound in past["history"]
     ]
     return Past(int(past["runs"]), float(past["seconds"]), int(past["nodes"]), history)
 
 
-def _number_text(number: int | Decimal | None) -> str | None:
+def number_text(number: int | Decimal | None) -> str | None:
     return None if number is None else format_number(number)
 
 
-def _number(text: str | None) -> int | Decimal | None:
+def number_from_text(text: str | None) -> int | Decimal | None:
     if text is None:
         return None
     return Decimal(text) if "." in text else int(text)

@@ -51,4 +51,8 @@ def test_warm_knows_every_entry_kernel():
 
 
 def test_the_public_names_are_the_released_ones():
-    assert {"Formula", "InputError", "Result", "configs", "read", "solve"} == set(minsat.__all__)
+    functions = {"auction", "configs", "max_clique", "read", "solve"}
+    assert (
+        {"Formula", "InputError", "Result", *functions} == set(minsat.__all__) == set(dir(minsat))
+    )
+    assert all(getattr(minsat, name).__name__ == name for name in minsat.__all__)

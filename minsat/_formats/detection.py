@@ -14,7 +14,7 @@ from minsat._formats.text import CONTROL_BYTES, NUMBER, Input
 Rows = Sequence[Sequence[bytes]]
 
 LONGEST_LOOK = 16 << 20
-TITLES = {"wcnf": "WCNF", "graph": "a graph", "auction": "an auction"}
+TITLES = {"wcnf": "WCNF", "graph": "a graph", "auction": "an auction", "opb": "OPB", "wcsp": "WCSP"}
 
 GRAPH_KINDS = rb"edges?|col|clq|sp|tw|td|graph"
 BINARY_GRAPH = re.compile(rb"\d{1,9}\r?\n(?:c[^\n]*\n|\s)*+p[ \t]+(?:edges?|col|clq)\s")
@@ -37,17 +37,21 @@ _is_number = re.compile(NUMBER).fullmatch
 
 def detect(text: Input, hint: str | None = None) -> str:
     """The hint is the format that the user's options are for; it settles only what is in doubt."""
+    formats = candidates(text, hint)
+    if hint in formats:
+        return hint
+    if len(formats) > 1:
+        readings = " or ".join(TITLES[name] for name in formats)
+        options = " or ".join(f"--format {name}" for name in formats)
+        raise text.error(0, f"its content could be {readings}; say which with {options}")
+    return formats[0]
+
+
+def candidates(text: Input, hint: str | None) -> list[str]:
     _look_past_comments(text)
     if BINARY_GRAPH.match(text.raw_head) or MATRIX_MARKET.match(text.head):
-        return "graph"
-    candidates = _by_keyword(text.head) or _by_shape(text, hint)
-    if hint in candidates:
-        return hint
-    if len(candidates) > 1:
-        readings = " or ".join(TITLES[name] for name in candidates)
-        options = " or ".join(f"--format {name}" for name in candidates)
-        raise text.error(0, f"its content could be {readings}; say which with {options}")
-    return candidates[0]
+        return ["graph"]
+    return _by_keyword(text.head) or _by_shape(text, hint)
 
 
 def is_dimacs_graph(text: Input) -> bool:
@@ -103,7 +107,7 @@ def _is_within(word: bytes, lowest: int, highest: int) -> bool:
 
 
 def _by_shape(text: Input, hint: str | None) -> list[str]:
-    head = text.head if text.is_whole else text.head[: text.head.rfind(b"\n") + 1] or text.head
+    head = text.head if text.is_whole else text.head[: text.head.rfind(b"\n") + 1]
     # SATLIB's files end with these two lines.
     head = re.sub(rb"\n\s?%\s+0\s*$", b"", head.replace(b"\x1a", b" "))
     lines = STATEMENT.findall(head)
@@ -117,7 +121,7 @@ def _by_shape(text: Input, hint: str | None) -> list[str]:
         return ["auction"]
     if all(_is_number(word) for row in rows for word in row):
         return _by_numbers(rows, closed, text.is_whole, hint)
-    return ["graph" if _are_named_edges(rows, closed) or hint == "graph" else "wcnf"]
+    return ["graph" if _are_named_edges(lines, rows, closed) or hint == "graph" else "wcnf"]
 
 
 def _are_pairs_of_names(lines: Sequence[bytes]) -> bool:
@@ -133,7 +137,7 @@ def _are_cats_bids(lines: Sequence[bytes]) -> bool:
     )
 
 
-def _are_named_edges(rows: Rows, closed: int) -> bool:
+def _are_named_edges(lines: Sequence[bytes], rows: Rows, closed: int) -> bool:
     def is_clause(row: Sequence[bytes]) -> bool:
         return row[0] in (b"h", b"H") and all(map(_is_number, row[1:]))
 
@@ -141,7 +145,10 @@ def _are_named_edges(rows: Rows, closed: int) -> bool:
         return False
     if any(len(row) > 2 for row in rows) and 2 * closed >= len(rows):
         return False
-    short = sum(1 < len(row) <= 3 or bool(re.search(rb"[,;]", b"".join(row))) for row in rows)
+    is_separated = re.compile(rb"[,;\t]").search
+    short = sum(
+        1 < len(row) <= 3 or bool(is_separated(line)) for line, row in zip(lines, rows, strict=True)
+    )
     return 2 * short >= len(rows)
 
 

@@ -75,8 +75,8 @@ class Input:
 
     def raw(self) -> Iterator[bytes]:
         """Unpacked, and otherwise as it stands."""
-        size = 0
-        for piece in chain([self._first], self._pieces):
+        size, starts = 0, range(0, len(self._first), CHUNK_BYTES)
+        for piece in chain((self._first[at : at + CHUNK_BYTES] for at in starts), self._pieces):
             size += len(piece)
             if size > MAX_TEXT_BYTES:
                 raise InputError(f"the text is past the limit of {MAX_TEXT_BYTES >> 30} GiB")

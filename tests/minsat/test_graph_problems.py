@@ -137,7 +137,7 @@ def test_what_the_search_leaves_holds_the_heaviest_clique(all_sparse, effort, on
 
 def test_every_solution_of_a_formula_of_blocks_is_a_clique(all_sparse):
     all_sparse.setattr(reduction, "MOST_STEPS", 0)
-    all_sparse.setattr(blocks, "ONE_BLOCK_PAIRS", -(10**9))
+    all_sparse.setattr(reduction, "merge", lambda groups, *_: list(map(np.sort, groups))[2:])
     edges = dict.fromkeys([(1, 2), (2, 3), (1, 3), (3, 4), (4, 5), (5, 6), (4, 6)], 1)
     instance = instance_of(dict.fromkeys(range(1, 7), 1), edges, "clique")
     reduced, cliques = instance.reduce(Errand()), set()

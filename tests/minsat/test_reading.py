@@ -158,6 +158,7 @@ class Endless:
 def test_input_without_end_is_refused(piece, monkeypatch):
     for limit in ("MAX_CLAUSES", "MAX_LITERALS", "MAX_FILLER_BYTES"):
         monkeypatch.setattr(_limits, limit, 20_000)
+    monkeypatch.setattr("minsat._formats.detection.LONGEST_LOOK", 100_000)
     monkeypatch.setattr(text, "CHUNK_BYTES", min(text.CHUNK_BYTES, 10_000))
     with pytest.raises(minsat.InputError):
         minsat.read(Endless(piece))

@@ -17,6 +17,8 @@ PLAIN_NUMBER = rb"(?:0|[1-9]\d{0,17}+)"
 PLAIN_NAME = rb'[^\0- \x7f,;"#%{]++'
 FIRST_NAMED = 10**18
 COMMENT = re.compile(rb'((?:[^"\s]|"[^"]*"|\s(?![#%]))*+)\s[#%].*')
+# Above a list of numbers, `c` before a word begins a comment, and is no vertex.
+DIMACS_COMMENTS = re.compile(rb"(?:\s*+c\b(?![ \t]+\d+[ \t]*\n).*+)++(?:\s++\d[-\d. \t]*+)++\s*")
 ATTRIBUTES = re.compile(rb"(.*?)\s\{(.*)\}")
 WEIGHT_ATTRIBUTE = re.compile(rb"""['"]weight['"]: *(?:np\.\w+\()?([^,\s)]*)""")
 FIRST_TITLE = re.compile(rb"(source|src|from|start|tail)[ _]?(node)?[ _]?(id)?", re.I)
@@ -71,12 +73,15 @@ class EdgeListReader(GraphReader):
 
     def read(self) -> Graph:
         self._codes = _Codes()
+        self._has_dimacs_comments = DIMACS_COMMENTS.fullmatch(self.text.head) is not None
         return super().read()
 
     def take_line(self, line: bytes) -> None:
         if line[0] in b"#%" or (self._first is None and line.startswith(b"sep=")):
             return
         self.refuse_binary(line)
+        if self._has_dimacs_comments and line.split()[0] == b"c":
+            return
         if commented := COMMENT.fullmatch(line):
             line = commented[1].rstrip()
         if not line.strip(b',;" \t'):

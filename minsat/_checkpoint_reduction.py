@@ -1,0 +1,63 @@
+"""A reduction as a checkpoint keeps it, since a later release may find another formula."""
+
+from __future__ import annotations
+
+import base64
+import zlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from minsat._bulk import Scale, add_clauses, empty_formula
+from minsat._checkpoint_format import Document, number_from_text, number_text
+from minsat._instance import Reduction
+from minsat._problems.legend import Legend
+
+
+def _packed(numbers: ArrayLike, kind: str) -> str:
+    return base64.b64encode(zlib.compress(np.asarray(numbers, kind).tobytes(), 1)).decode()
+
+
+def _unpacked(text: str, kind: str) -> NDArray[np.integer[Any]]:
+    try:
+        return np.frombuffer(zlib.decompress(base64.b64decode(text)), kind)
+    except zlib.error as error:
+        raise ValueError(error) from None
+
+
+def encode_reduction(reduction: Reduction) -> Document:
+    formula, legend = reduction.formula, None
+    if isinstance(reduction.decode, Legend):
+        legend = [_packed(column, "<i4") for column in reduction.decode[:2]]
+    return {
+        "variables": formula.nv,
+        "lengths": _packed(np.diff(formula._starts), "<i4"),
+        "literals": _packed(formula._literals, "<i4"),
+        "weights": _packed(formula._weights.units, "<i8"),
+        "decimal_places": formula._weights.places,
+        "constant": number_text(reduction.constant),
+        "limit": number_text(reduction.limit),
+        "legend": legend,
+    }
+
+
+def decode_reduction(document: Document, fresh: Reduction) -> Reduction:
+    """`fresh` is today's reduction of the same instance, for what does not depend on a formula."""
+    stored = document["reduction"]
+    scale = Scale(int(stored["decimal_places"]), fresh.formula._weights.has_decimals)
+    scale = scale._replace(has_decimals=scale.has_decimals or scale.places > 0)
+    formula = empty_formula(int(stored["variables"]), scale)
+    literals, lengths = (_unpacked(stored[name], "<i4") for name in ("literals", "lengths"))
+    if lengths.sum() != len(literals) or (lengths < 0).any() or not literals.all():
+        raise ValueError("its formula is not made of clauses")
+    add_clauses(formula, literals, lengths, _unpacked(stored["weights"], "<i8"))
+    formula._linear = fresh.formula._linear
+    decode = fresh.decode
+    if isinstance(decode, Legend):
+        variables, items = (_unpacked(column, "<i4") for column in stored["legend"])
+        decode = Legend(variables, items, decode.solution)
+        # Raises now, and not in the search, if it names what does not exist.
+        decode(np.ones(formula.nv, bool))
+    constant, limit = (number_from_text(stored[name]) for name in ("constant", "limit"))
+    return Reduction(formula, decode, bool(document["maxsat"]), constant or 0, limit)
