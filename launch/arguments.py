@@ -9,7 +9,9 @@ from typing import NoReturn
 PROGRAM = "minsat-portfolio"
 COMMANDS = {
     "check": "verify a result's solution and objective against the input",
+    "convert": "write any input as MinSAT or MaxSAT WCNF",
     "generate": "write a seeded random formula, graph or auction",
+    "report": "turn a JSON result into one HTML page",
     "warm": "compile the kernels now, so that no later run has to",
     "doctor": "check the CPUs, memory, cache, MPI library and launcher",
     "slurm": "write out the Slurm job scripts",

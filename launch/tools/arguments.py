@@ -7,6 +7,7 @@ from argparse import ArgumentParser, ArgumentTypeError
 from launch.arguments import add_input_options
 
 AUCTIONS = ["L2", "L3", "L4", "L6", "L7"]
+TARGETS = ["minsat", "natural", "e1", "e2", "e3"]
 MOST_DIGITS = 19
 
 
@@ -43,6 +44,25 @@ def _check(parser: ArgumentParser) -> None:
         "The options are needed only if RESULT does not name its problem. "
         "Exits 0 for a right result, 1 for a wrong one, and 2 if a file cannot be read."
     )
+
+
+def _convert(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="the problem")
+    add("--to", choices=TARGETS, default="minsat", help="MinSAT (default), or a MaxSAT encoding")
+    add(
+        "--dialect",
+        choices=["2022", "header"],
+        default="2022",
+        help="h for hard clauses (default), or a `p wcnf` line with a top weight",
+    )
+    add_input_options(parser)
+    _add_output(parser)
+
+
+def _report(parser: ArgumentParser) -> None:
+    parser.add_argument("result", metavar="RESULT", help="a file that --json wrote")
+    _add_output(parser, "RESULT, ending in .html")
 
 
 def _generate(parser: ArgumentParser) -> None:
@@ -84,4 +104,4 @@ def _generate(parser: ArgumentParser) -> None:
         _add_output(each)
 
 
-ADD_ARGUMENTS = {"check": _check, "generate": _generate}
+ADD_ARGUMENTS = {"check": _check, "convert": _convert, "generate": _generate, "report": _report}

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minsat._generators.ranges import check_heaviest, check_range
-from minsat._limits import MAX_CLAUSES, MAX_VARIABLES
+from minsat._problems.graph import MAX_EDGES, MAX_VERTICES
 
 # With at most this many pairs for each edge, shuffling them all is quicker than drawing again.
 FEW_PAIRS_PER_EDGE = 4
@@ -23,9 +23,9 @@ def random_graph(seed: int, vertices: int, density: float) -> list[tuple[int, in
 
 def random_edges(seed: int, vertices: int, edges: int) -> NDArray[np.int64]:
     """A row for each edge. Every graph with so many is equally likely."""
-    check_range("the number of vertices", vertices, 1, MAX_VARIABLES)
+    check_range("the number of vertices", vertices, 1, MAX_VERTICES)
     pairs = vertices * (vertices - 1) // 2
-    check_range("the number of edges", edges, 0, min(pairs, MAX_CLAUSES))
+    check_range("the number of edges", edges, 0, min(pairs, MAX_EDGES))
     # Unlike `Generator`, `RandomState` gives the same numbers in every release of numpy.
     chance = np.random.RandomState(random.Random(seed).getrandbits(32))
     chosen = np.zeros(0, np.int64)

@@ -1,0 +1,184 @@
+"""The page. Whatever text comes from the result goes through `_text`."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator
+from importlib.resources import files
+from statistics import median
+
+from minsat._errors import counted, printable
+from minsat._report import charts
+from minsat._report.record import Record
+from minsat._result import format_number
+from minsat._wording import PROBLEMS, meaning
+
+# Even if some markup did get in, it could neither run nor load anything.
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+VERDICTS = {
+    "optimal": "Optimum found",
+    "feasible": "Solution found, not proved optimal",
+    "infeasible": "Infeasible",
+    "unknown": "No solution found",
+}
+ENTRIES = {
+    "wcnf": "A literal for each variable, negative if it is false",
+    "graph": "Its vertices",
+    "auction": "The accepted bids",
+    "opb": "A literal for each variable, negative if it is false",
+    "wcsp": "A value for each variable",
+}
+SHOWN_ENTRIES = 120
+SHOWN_CHARACTERS = 300
+SHOWN_CONFIGURATIONS = 50
+FEW_LANES = 4
+
+
+def page(record: Record) -> str:
+    sections = [_answer, _progress, _timeline, _configurations, _solution]
+    body = "\n".join(piece for section in sections for piece in section(record))
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<link rel="icon" href="data:,">
+<title>{_text(record.name)}: {VERDICTS[record.answer.status].lower()}</title>
+<style>
+{files(__package__).joinpath("page.css").read_text()}</style>
+</head>
+<body>
+{body}
+</body>
+</html>
+"""
+
+
+def _text(value: object, most: int = SHOWN_CHARACTERS) -> str:
+    text = str(value)
+    return html.escape(printable(text[:most]) + "…" * (len(text) > most))
+
+
+def _duration(seconds: float) -> str:
+    if seconds >= 3600:
+        return f"{seconds / 3600:,.1f} h"
+    return f"{seconds:,.0f} s" if seconds >= 100 else f"{seconds:.2f} s"
+
+
+def _figure(svg: str, summary: str) -> str:
+    return f'<figure role="img" aria-label="{summary}">{svg}</figure>'
+
+
+def _aside(text: str) -> str:
+    return f'<p class="aside">{text}</p>'
+
+
+def _answer(record: Record) -> Iterator[str]:
+    status, objective, bound = record.answer[:3]
+    yield f"<h1>{_text(record.name)}</h1>"
+    yield _aside(_text(": ".join(filter(None, [record.words.title, record.size]))))
+    sentence = meaning(record.words, status, objective, bound)
+    yield f'<p id="answer" class="{status}"><strong>{VERDICTS[status]}.</strong>'
+    yield f"{sentence[0].upper()}{sentence[1:]}.</p>"
+    facts = {
+        record.words.objective: None if objective is None else format_number(objective),
+        "proved bound": None if bound is None else format_number(bound),
+        "time": _duration(record.seconds),
+        "workers": f"{record.workers:,}",
+        "nodes": f"{record.nodes:,}",
+        "proved by": record.winner,
+    }
+    yield "<dl>"
+    yield from (f"<div><dt>{k}</dt><dd>{_text(v)}</dd></div>" for k, v in facts.items() if v)
+    yield "</dl>"
+    if record.floating_point:
+        yield _aside("The proof or the bound rests on floating-point arithmetic.")
+    if record.earlier_runs:
+        runs, time = counted(record.earlier_runs, "earlier run"), _duration(record.earlier_seconds)
+        yield _aside(f"Resumed after {runs} of {time} in all, which only the first chart includes.")
+
+
+def _progress(record: Record) -> Iterator[str]:
+    if chart := charts.progress(record):
+        svg, base = chart
+        yield "<h2>Objective and bound</h2>"
+        if base:
+            yield _aside(f"Add {base} to the values on the axis.")
+        yield _figure(svg, "The objective and the bound over time")
+
+
+def _swatch(colour: str) -> str:
+    return f'<i style="background: {colour}"></i>'
+
+
+def _timeline(record: Record) -> Iterator[str]:
+    yield "<h2>What each rank ran</h2>"
+    names = {name for lane in record.lanes for name in lane.busy}
+    if not names:
+        if record.configurations:
+            yield _aside("This result holds no timeline.")
+        elif record.winner == "presolve":
+            yield _aside("Nothing: presolve settled the problem.")
+        else:
+            yield _aside("Nothing: no search took place.")
+        return
+    colours = charts.colours(record)
+    keys = [(_text(name, 40), colour) for name, colour in colours.items() if name in names]
+    keys += [("others", charts.OTHERS)] * (not names <= colours.keys())
+    keys += [("not searching", charts.IDLE)]
+    yield '<p class="legend">'
+    yield from (f"<span>{_swatch(colour)}{name}</span>" for name, colour in keys)
+    yield "</p>"
+    if len(record.lanes) > FEW_LANES:
+        yield _figure(charts.occupancy(record), "The share of all ranks in each configuration")
+    yield _figure(charts.timeline(record), "The configurations that each rank ran over time")
+    notes = []
+    if (size := record.lanes[0].last_rank - record.lanes[0].first_rank + 1) > 1:
+        notes.append(f"A row is {size:,} neighbouring ranks, and its colour their mixture.")
+    if len(seconds := record.rank_seconds) > FEW_LANES:
+        laziest = min(seconds, key=seconds.__getitem__)
+        notes.append(
+            f"The median rank searched for {_duration(median(seconds.values()))}; "
+            f"rank {laziest} searched least, for {_duration(seconds[laziest])}."
+        )
+    if notes:
+        yield _aside(" ".join(notes))
+
+
+def _bar(part: float, whole: float, amount: str, colour: str) -> str:
+    share = f"{part / whole if whole else 0:.1%}"
+    fill = f'<div style="width: {share}; background: {colour}"></div>'
+    return f'<td>{amount}</td><td>{share}</td><td><div class="bar">{fill}</div></td>'
+
+
+def _configurations(record: Record) -> Iterator[str]:
+    if not (shares := record.configurations):
+        return
+    colours = charts.colours(record)
+    seconds = sum(share.seconds for share in shares.values())
+    improvements = sum(share.improvements for share in shares.values())
+    yield "<h2>Each configuration's share</h2>"
+    yield '<div class="wide"><table><thead><tr><th>configuration</th><th>nodes</th>'
+    yield '<th colspan="2">work</th><th></th><th colspan="2">improvements</th><th></th>'
+    yield "</tr></thead><tbody>"
+    for name, share in list(shares.items())[:SHOWN_CONFIGURATIONS]:
+        colour = colours.get(name, charts.OTHERS)
+        yield f"<tr><th>{_swatch(colour)}{_text(name, 40)}</th><td>{share.nodes:,}</td>"
+        yield _bar(share.seconds, seconds, _duration(share.seconds), colour)
+        yield _bar(share.improvements, improvements, f"{share.improvements:,}", colour) + "</tr>"
+    yield "</tbody></table></div>"
+
+
+def _solution(record: Record) -> Iterator[str]:
+    if (solution := record.answer.solution) is None:
+        return
+    what = ENTRIES.get(record.words.format, "Its entries")
+    if record.words is PROBLEMS["max-cut"]:
+        what = "The vertices on one side"
+    is_long = len(solution) > SHOWN_ENTRIES
+    shortened = f" These are the first {SHOWN_ENTRIES}; the JSON result has them all." * is_long
+    entries = " ".join(_text(entry, 60) for entry in solution[:SHOWN_ENTRIES])
+    yield f"<h2>The {record.words.subject}</h2>"
+    yield _aside(f"{what}: {len(solution):,} in all.{shortened}")
+    yield f'<p id="solution">{entries}{" …" * is_long}</p>'

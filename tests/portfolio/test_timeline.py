@@ -1,0 +1,44 @@
+import json
+import random
+from collections import Counter
+
+import pytest
+
+from portfolio.timeline import COLUMNS, MOST_LANES, Timeline
+
+
+def test_turns_fall_into_their_columns_and_open_ones_are_counted_once():
+    timeline = Timeline([1, 2], started=1000.0)
+    timeline.add("a", 1, 1000.5, 1002.0)
+    timeline.add("b", 1, 1002.0, 1002.25)
+    for _ in range(2):
+        assert timeline.summary(1099.5, [("b", 2, 1098.0)]) == {
+            "step": 1.0,
+            "lanes": [
+                {"ranks": [1, 1], "busy": {"a": [50, 100], "b": [0, 0, 25]}},
+                {"ranks": [2, 2], "busy": {"b": [0] * 98 + [100, 100]}},
+            ],
+        }
+
+
+@pytest.mark.parametrize(("ranks", "seconds"), [(1, 0.25), (3, 2**22), (1001, 64)])
+def test_the_size_is_bounded_and_no_time_is_lost(ranks, seconds):
+    chance, timeline, spent = random.Random(0), Timeline(range(ranks), 0.0), Counter()
+    for turn in range(40):
+        for rank in range(ranks):
+            name, since = chance.choice("aabc"), turn * seconds / 40
+            length = chance.random() * seconds / 40
+            timeline.add(name, rank, since, since + length)
+            spent[name] += length
+    summary, shown = timeline.summary(seconds, []), Counter()
+    lanes = summary["lanes"]
+    assert [r for lane in lanes for r in range(lane["ranks"][0], lane["ranks"][1] + 1)] == [
+        *range(ranks)
+    ]
+    for lane in lanes:
+        first, last = lane["ranks"]
+        for name, percents in lane["busy"].items():
+            assert len(percents) <= COLUMNS
+            shown[name] += sum(percents) / 100 * summary["step"] * (last - first + 1)
+    assert shown == pytest.approx(spent, rel=0.01)
+    assert len(lanes) <= MOST_LANES and len(json.dumps(summary)) < 100_000
