@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from portfolio.native.loader import Abandoned, compile_notice, load
 
 if TYPE_CHECKING:
-    from engines.presolve import Native
+    from minsat._checkpoint import Checkpoint
     from minsat._instance import Instance, Reduction
     from minsat._translation import Translation
 
@@ -41,12 +41,13 @@ class Prepared(NamedTuple):
 
 def prepare(
     get_instance: Callable[[Errand], Instance],
-    translate: Callable[[Instance, Reduction, Native], Translation],
+    checkpoint: Checkpoint | None,
     should_stop: Callable[[], bool],
     note: Callable[[str], None],
 ) -> Prepared | None:
     """None if it was stopped first."""
     # Readers import this module for Errand, and `check` must not load the search with them.
+    from minsat._translation import Translation
     from portfolio.run import TICK_SECONDS
     from portfolio.transports.inline import JOIN_SECONDS
 
@@ -57,13 +58,17 @@ def prepare(
         try:
             instance = get_instance(errand)
             reduction = instance.reduce(errand)
+            if checkpoint is not None:
+                reduction = checkpoint.restore(instance, reduction)
             patience = errand if len(reduction.formula._literals) > WORTH_COMPILING else None
 
             def native(entry: Any) -> Any:
                 errand.waiting()
                 return load(entry, patience)
 
-            mail.put(Prepared(instance, reduction, translate(instance, reduction, native)))
+            translate = checkpoint.translate if checkpoint else Translation
+            translation = translate(reduction.formula, reduction.maxsat, native)
+            mail.put(Prepared(instance, reduction, translation))
         except BaseException as error:
             mail.put(error)
 

@@ -8,10 +8,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from engines.configurations import CONFIGURATIONS
-from engines.presolve import Native
 from engines.problem import Assignment
 from minsat._errors import InputError, printable
-from minsat._instance import Instance, Reduction, Solution, WrongSolution
+from minsat._instance import Instance, Solution, WrongSolution
 from minsat._preparation import Errand, Prepared, prepare
 from minsat._result import Answer, Past, Status
 from minsat._statistics import History, describe_input, describe_proof, describe_work
@@ -109,7 +108,7 @@ class Solve:
     def run(self, get_instance: Callable[[Errand], Instance]) -> Answer:
         """The transport is left open: closing it may take time, which the answer must not."""
         self._prepared = prepare(
-            get_instance, self._translate, self._should_stop, self._observer.note
+            get_instance, self._checkpoint, self._should_stop, self._observer.note
         )
         translation = self._translation
         if translation is not None and translation.presolved.feasible:
@@ -124,10 +123,6 @@ class Solve:
                 self._publish(translation)
             self._extend_history()
         return self.answer()
-
-    def _translate(self, instance: Instance, reduction: Reduction, native: Native) -> Translation:
-        translate = self._checkpoint.translate if self._checkpoint else Translation
-        return translate(reduction.formula, reduction.maxsat, native)
 
     def _make_coordinator(self, translation: Translation) -> Coordinator:
         race = translation.presolved.parts, self._transport.workers, self._options.configurations
