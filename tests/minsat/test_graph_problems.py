@@ -124,7 +124,7 @@ def clusters(seed, count, size):
 @pytest.mark.parametrize("one_block_pairs", [-(10**9), 10**9])
 def test_what_the_search_leaves_holds_the_heaviest_clique(all_sparse, effort, one_block_pairs):
     all_sparse.setattr(reduction, "FIRST_EFFORT", effort)
-    all_sparse.setattr(reduction, "STEPS_PER_CLAUSE", 0)
+    all_sparse.setattr(reduction, "MOST_STEPS", 1)
     all_sparse.setattr(blocks, "ONE_BLOCK_PAIRS", one_block_pairs)
     left = 0
     for seed in range(25):

@@ -35,10 +35,11 @@ DENSE_COMPLEMENT = 2
 # Fewer edges are searched sooner uncompiled than a compiler would start.
 WORTH_COMPILING = 20_000
 # The search here has one thread and no checkpoint. It goes on, with a growing effort for each root,
-# only while it has taken less time than the engines would need to load what is left.
+# while several blocks are left, or it has taken less time than the engines need to load the last.
 FIRST_EFFORT = 200
 EFFORT_GROWTH = 8
 STEPS_PER_CLAUSE = 2_000
+FEW_STEPS = 100_000_000
 MOST_STEPS = 4_000_000_000
 STEPS_AT_ONCE = 10_000_000
 
@@ -113,19 +114,20 @@ def _search(below: Rows, weights: Weighting, errand: Errand) -> tuple[Vertices, 
     from minsat._problems.cliques.neighbourhoods import Neighbourhoods, run_neighbourhoods
 
     state, count = Neighbourhoods(below, weights.units), len(weights.units)
-    run = load(run_neighbourhoods, errand if count + len(below.items) > WORTH_COMPILING else None)
+    patience = errand if count + len(below.items) > WORTH_COMPILING else None
     state.effort, allowed = FIRST_EFFORT, MOST_STEPS
     while True:
-        state.root = 0
+        state.root, run = 0, load(run_neighbourhoods, patience)
         while state.root < count and state.steps < allowed:
             errand.waiting()
             state.pause_at = state.steps + STEPS_AT_ONCE
             run(state)
         blocks = merge(_open_groups(state), count, errand)
-        allowed = min(MOST_STEPS, STEPS_PER_CLAUSE * count_strangers(below, blocks))
-        if state.steps >= allowed:
+        if len(blocks) == 1:
+            allowed = min(allowed, FEW_STEPS + STEPS_PER_CLAUSE * count_strangers(below, blocks))
+        if not blocks or state.steps >= allowed:
             return np.asarray(state.clique)[: state.clique_size], blocks
-        state.effort *= EFFORT_GROWTH
+        state.effort, patience = state.effort * EFFORT_GROWTH, errand
 
 
 def _open_groups(state: Neighbourhoods) -> Iterator[Vertices]:
