@@ -9,7 +9,7 @@ from typing import Any
 
 from engines.engine import Engine, Link
 from engines.problem import NO_SCORE, Problem
-from engines.promise import promises
+from engines.promise import is_plain, promises
 from engines.shape import Shape
 
 Promise = Callable[[Shape], float]
@@ -71,7 +71,8 @@ def _clique(inherits: bool | None, factor: float = 1) -> Promise:
 
     def promise(shape: Shape) -> float:
         suits = inherits == (not shape.weighted and shape.hard == 0)
-        return promises(shape).clique * factor * (1 if suits else 0.02)
+        share = factor * (1 if suits else 0.02) * (0.01 if is_plain(shape) else 1)
+        return promises(shape).clique * share
 
     return promise
 
@@ -129,6 +130,13 @@ _ROWS: list[tuple[Any, ...]] = [
         "clique-rounds without the pure literal rule",
         {"partition": "rounds", "plr": False},
         _on_request,
+    ),
+    (
+        "clique-plain",
+        "for small weights and no hard clauses: examines all cliques at once, in one bitset",
+        {},
+        lambda shape: promises(shape).clique * is_plain(shape),
+        "clique.plain",
     ),
     (
         "clique-packing",

@@ -13,6 +13,9 @@ from engines.shape import Shape
 # Past this many variables a tree search seldom finishes, unless the formula has structure.
 MANY_VARIABLES = 600
 SHORT_CLAUSES = 2.3
+# `clique-plain` copies a clause for each unit of weight, which pays up to this many on average.
+PLAIN_COPIES = 5
+PLAIN_SIZE = 4096
 
 
 class Promises(NamedTuple):
@@ -35,6 +38,13 @@ def promises(shape: Shape) -> Promises:
     if shape.long_hard > 1.5 * shape.soft:
         return Promises(clique=0.1, maxsat=1, core=0.3, ilp=0.01, resolution=0.1)
     return Promises(clique=1, maxsat=0.015, core=0.008, ilp=0.001, resolution=0.02)
+
+
+def is_plain(shape: Shape) -> bool:
+    """Whether `clique-plain` takes the formula, and is quicker than the general clique search."""
+    fits = max(shape.equal_clauses, shape.variables) <= PLAIN_SIZE
+    is_light = shape.equal_clauses <= PLAIN_COPIES * shape.soft
+    return fits and is_light and shape.hard == 0 and not shape.maxsat
 
 
 def _packing(shape: Shape) -> Promises:

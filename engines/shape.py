@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from engines.problem import Problem
 
 
@@ -18,6 +20,8 @@ class Shape(NamedTuple):
     weighted: bool
     """Whether weights vary, beyond a few merged duplicates."""
     maxsat: bool
+    equal_clauses: int
+    """How many soft clauses of one weight would stand for the soft clauses."""
 
     @staticmethod
     def of(problem: Problem) -> Shape:
@@ -30,4 +34,5 @@ class Shape(NamedTuple):
             soft_length=len(problem.soft.literals) / max(1, soft),
             weighted=soft > 0 and bool((weights != weights.min()).mean() > 0.1),
             maxsat=problem.maxsat,
+            equal_clauses=problem.total_weight // max(1, int(np.gcd.reduce(weights))),
         )

@@ -16,6 +16,7 @@ from portfolio.native.loader import load
 ENTRIES = [
     "engines.maxsat.search.run_search",
     "engines.clique.search.run_search",
+    "engines.clique.plain.search.run_plain",
     "engines.resolution.greedy.run_order",
     "engines.resolution.buckets.run_tables",
     "engines.ilp.cliques.run_cover",

@@ -15,7 +15,7 @@ from tests.support.problems import random_problem
 EXACT = [name for name, configuration in CONFIGURATIONS.items() if configuration.proves]
 RELEASED = """
     local clique clique-greedy clique-rounds clique-no-plr clique-greedy-no-plr clique-rounds-no-plr
-    clique-packing
+    clique-packing clique-plain
     maxsat-natural maxsat-light maxsat-minimaxsat maxsat-e1 maxsat-e2 maxsat-e3
     core core-natural core-e1 core-e2 core-e3 ilp resolution resolution-clauses
 """
@@ -33,6 +33,8 @@ def test_every_configuration_equals_brute_force(name, maxsat):
             seed, maxsat, most_variables=7 if name.endswith(("e2", "e3")) else 10
         )
         if name == "clique-packing" and sparing_literals(problem) is None:
+            continue
+        if name == "clique-plain" and (len(problem.hard) > 0 or problem.total_weight > 500):
             continue
         if name == "ilp" and problem.total_weight > 2**53:
             with pytest.raises(Declined, match="floating point"):
@@ -56,6 +58,7 @@ def test_an_engine_declines_what_would_pass_its_memory(name):
 def test_compiled_kernels_stay_inside_their_arrays():
     selected = [
         "clique/test_engine.py::test_settings_agree_where_brute_force_cannot_go",
+        "clique/test_plain.py::test_agrees_with_the_general_search",
         "test_local.py",
     ]
     words = [sys.executable, "-m", "pytest", "-q", *(f"tests/engines/{test}" for test in selected)]

@@ -1,0 +1,114 @@
+"""The last core that a node needs: a complete search for one position in every counted field.
+
+If there is no such choice, all the fields together are a core. Nothing has to be explained, since
+no core follows, and a step costs a hundredth of a node of the main search.
+"""
+
+from __future__ import annotations
+
+from engines.clique.plain.layout import conflicts, decremented
+from engines.clique.plain.probe import (
+    NO_CONFLICT,
+    Probe,
+    alive,
+    alive_in_field,
+    assume,
+    lowest_position,
+    propagate,
+    rule_out,
+    waiting,
+)
+from engines.kernels.bits import BLOCK_WORDS, block_at, count_common, store_block, trailing_zeros
+from engines.kernels.state import Int32s, State, int32s, kernel
+
+NO_POSITION = -1
+MOST_NODES = 400
+FIELDS_WEIGHED = 16
+
+
+class Refutation(State):
+    probe: Probe
+    assumed: Int32s  # by level: a position
+    assumed_at: Int32s  # by level: its step
+    p_nodes: int
+    p_weighed: int
+
+    def __init__(self, probe: Probe) -> None:
+        self.probe = probe
+        self.assumed, self.assumed_at = int32s(len(probe.units)), int32s(len(probe.units))
+        self.p_nodes, self.p_weighed = MOST_NODES, FIELDS_WEIGHED
+
+
+@kernel
+def _list_fields(probe: Probe, level: int, size: int, most: int) -> Int32s:
+    """The tops of the waiting fields with at most this many positions alive."""
+    layout = probe.layout
+    for block in range(layout.words >> 3):
+        word = block * BLOCK_WORDS
+        rest = block_at(alive(probe), word)
+        for _ in range(size):
+            rest = rest & decremented(layout, rest, word)
+        larger = rest | decremented(layout, rest, word)
+        store_block(probe.marked, word, block_at(waiting(probe, level), word) & ~larger)
+    count = 0
+    for word in range(layout.words):
+        tops = probe.marked[word]
+        while tops != 0:
+            probe.units[count] = word * 64 + trailing_zeros(tops)
+            tops &= tops - 1
+            count += 1
+            if count == most:
+                return probe.units[:count]
+    return probe.units[:count]
+
+
+@kernel
+def _kills(probe: Probe, position: int) -> int:
+    return count_common(alive(probe), conflicts(probe.layout, position))
+
+
+@kernel
+def _most_deadly(probe: Probe, tops: Int32s) -> int:
+    """A position of the field whose first two kill most."""
+    chosen = NO_POSITION
+    highest = 0
+    for top in tops:
+        left = alive_in_field(probe, top)
+        first, second = lowest_position(top, left), lowest_position(top, left & (left - 1))
+        score = (1 + _kills(probe, first)) * (1 + _kills(probe, second))
+        chosen = second if score > highest else chosen
+        highest = max(highest, score)
+    probe.steps += 10 + len(tops) * (2 + (probe.layout.words >> 2))
+    return chosen
+
+
+@kernel
+def _pick(probe: Probe, level: int, weighed: int) -> int:
+    """A position of one of the smallest waiting fields, or NO_POSITION if all are large."""
+    for size in range(2, 8):
+        tops = _list_fields(probe, level, size, weighed)
+        if len(tops) > 0:
+            return _most_deadly(probe, tops)
+    return NO_POSITION
+
+
+@kernel
+def refute(refutation: Refutation) -> bool:
+    """Whether a short search, from the probe's present state, shows that no choice exists."""
+    probe = refutation.probe
+    level = 0
+    for _ in range(refutation.p_nodes):
+        if propagate(probe, level) != NO_CONFLICT:
+            if level == 0:
+                return True
+            level -= 1
+            rule_out(probe, refutation.assumed_at[level], refutation.assumed[level])
+            continue
+        position = _pick(probe, level, refutation.p_weighed)
+        if position == NO_POSITION:
+            break
+        refutation.assumed[level] = position
+        refutation.assumed_at[level] = probe.length
+        assume(probe, level, position)
+        level += 1
+    return False

@@ -1,0 +1,198 @@
+"""The depth-first search. Between calls it rests just before a node, and can resume there.
+
+It branches only on variables with both signs in live clauses, so pure literals need no rule.
+"""
+
+from __future__ import annotations
+
+from engines.clique.plain.cores import Cores, find_cores
+from engines.clique.plain.graph import Graph
+from engines.clique.plain.layout import Layout
+from engines.clique.plain.partition import (
+    MAX_CLIQUE,
+    Partition,
+    listing,
+    reset,
+    restore,
+    satisfy,
+    save,
+)
+from engines.clique.plain.repair import Repair, sweep
+from engines.kernels.rows import row
+from engines.kernels.state import Int8s, Int32s, Int64s, State, int8s, int32s, int64s, kernel
+
+PAUSED, FOUND, CLOSED = range(3)
+START, EXPAND, RETREAT = range(3)
+NO_LITERAL = -1
+
+ROOT_SWEEPS = 100
+SWEEPS = 4
+# `reach` is in these parts of the partition's bound.
+REACH_UNIT = 1 << 16
+REACH_PERCENT = 125
+# Now and then cores are sought regardless, to keep `reach` current.
+RETRY_NODES = 64
+
+
+class Path(State):
+    """By depth: the nodes above the current one, as they were when they branched."""
+
+    depth: int
+    literal: Int32s  # the branch being searched
+    pending: Int8s  # whether its complement is still to come
+    bound: Int64s
+    live_count: Int32s
+    gain: Int64s  # two a depth, for the variable's literals
+
+    def __init__(self, depths: int) -> None:
+        self.literal, self.pending = int32s(depths), int8s(depths)
+        self.bound, self.live_count = int64s(depths), int32s(depths)
+        self.gain = int64s(2 * depths)
+
+
+class Search(State):
+    partition: Partition
+    repair: Repair
+    cores: Cores
+    path: Path
+    worth: Int32s  # by size of clique: what one of its vertices counts for in branching
+    gain: Int32s  # by literal: roughly how far making it true lowers the bound
+    cube: Int32s
+    phase: int
+    best: int
+    step_limit: int
+    nodes: int
+    reach: int  # how much of a bound cores have lately removed, when they found all they could
+    p_sweeps: int
+    p_after: int
+    p_reach: int
+
+    def __init__(self, graph: Graph) -> None:
+        depths = min(graph.count, graph.literal_count // 2)
+        self.partition = Partition(graph, depths)
+        self.repair = Repair(self.partition)
+        self.cores = Cores(Layout(self.partition))
+        self.path = Path(depths)
+        self.worth = int32s([round(100 / max(1, size) ** 0.5) for size in range(MAX_CLIQUE + 1)])
+        self.gain = int32s(graph.literal_count)
+        self.cube = int32s(0)
+        self.reach = REACH_UNIT
+        self.p_sweeps, self.p_reach = SWEEPS, REACH_PERCENT
+
+
+@kernel
+def _gain_from_cores(search: Search, wanted: int) -> int:
+    """Look for cores where they may prune, and at the top of a cube for the bound we report."""
+    cliques = search.partition.count
+    in_reach = wanted * REACH_UNIT * 100 <= cliques * search.reach * search.p_reach
+    if not in_reach and search.path.depth > 0 and search.nodes % RETRY_NODES != 0:
+        return 0
+    gained = find_cores(search.cores, wanted)
+    reached = gained * REACH_UNIT // cliques
+    if gained < wanted or reached > search.reach:
+        search.reach += (reached - search.reach) >> 3
+    return gained
+
+
+@kernel
+def _bound(search: Search) -> int:
+    """No solution below the current node falsifies more weight than this."""
+    partition, depth = search.partition, search.path.depth
+    sweep(search.repair, search.p_sweeps if depth > 0 else ROOT_SWEEPS)
+    weight, count = partition.graph.weight, partition.count
+    if 0 <= search.best < count * weight:
+        count -= _gain_from_cores(search, count - search.best // weight)
+    return min(count * weight, search.path.bound[depth - 1]) if depth > 0 else count * weight
+
+
+@kernel
+def _choose_literal(search: Search, live: Int32s) -> int:
+    """The literal to try first, or NO_LITERAL if no two live vertices conflict."""
+    partition, gain = search.partition, search.gain
+    for literal in range(len(gain)):
+        gain[literal] = 0
+    for vertex in live:
+        worth = search.worth[partition.size[partition.home[vertex]]]
+        for literal in row(partition.graph.clauses, vertex):
+            gain[literal] += worth
+    chosen = NO_LITERAL
+    highest = 0
+    for variable in range(len(gain) >> 1):
+        if_true, if_false = gain[2 * variable], gain[2 * variable + 1]
+        if if_true * if_false > highest:
+            highest = if_true * if_false
+            chosen = 2 * variable + (if_false < if_true)
+    partition.steps += len(gain) + 4 * len(live)
+    return chosen
+
+
+@kernel
+def _descend(search: Search, literal: int, bound: int) -> None:
+    path, depth = search.path, search.path.depth
+    path.literal[depth] = literal
+    path.pending[depth] = True
+    path.bound[depth] = bound
+    path.live_count[depth] = search.partition.live_count
+    path.gain[2 * depth] = search.gain[literal & ~1]
+    path.gain[2 * depth + 1] = search.gain[literal | 1]
+    path.depth += 1
+    satisfy(search.partition, literal)
+
+
+@kernel
+def _retreat(search: Search) -> bool:
+    """Go to the deepest branch that may still beat the incumbent; False if there is none."""
+    path = search.path
+    while path.depth > 0:
+        depth = path.depth - 1
+        if path.pending[depth] and path.bound[depth] > search.best:
+            path.pending[depth] = False
+            path.literal[depth] ^= 1
+            restore(search.partition, depth, path.live_count[depth])
+            satisfy(search.partition, path.literal[depth])
+            return True
+        path.depth = depth
+    return False
+
+
+@kernel
+def _expand(search: Search) -> bool:
+    """Visit a node and set the phase; returns whether the live vertices are a better solution."""
+    partition = search.partition
+    search.nodes += 1
+    partition.steps += 100
+    search.phase = RETREAT
+    bound = _bound(search)
+    if bound <= search.best:
+        return False
+    sweep(search.repair, search.p_after)
+    live = listing(partition, partition.live)
+    literal = _choose_literal(search, live)
+    if literal == NO_LITERAL:
+        search.best = len(live) * partition.graph.weight
+        return True
+    save(partition, search.path.depth, live)
+    _descend(search, literal, bound)
+    search.phase = EXPAND
+    return False
+
+
+@kernel
+def run_plain(search: Search) -> int:
+    """Visit at least one node, and go on until `step_limit`, a solution or the cube's end."""
+    partition, probe = search.partition, search.cores.probe
+    partition.steps = probe.steps = 0
+    if search.phase == START:
+        reset(partition)
+        for literal in search.cube:
+            satisfy(partition, literal)
+        search.phase = EXPAND
+    while True:
+        if search.phase == EXPAND and _expand(search):
+            return FOUND
+        if search.phase == RETREAT:
+            if not _retreat(search):
+                return CLOSED
+            search.phase = EXPAND
+        if partition.steps + probe.steps >= search.step_limit:
+            return PAUSED
