@@ -32,6 +32,14 @@ NO_SCORE = -1
 MAX_WEIGHT = 2**63 - 1
 
 
+def cheapest(costs: NDArray[np.int64], budget: int) -> NDArray[np.bool_]:
+    """Marks as many items as the budget pays for."""
+    order = np.argsort(costs, kind="stable")
+    is_paid = np.zeros(len(costs), bool)
+    is_paid[order] = np.cumsum(costs[order]) <= budget
+    return is_paid
+
+
 @dataclass(frozen=True, eq=False)
 class Clauses:
     """Clause i is `literals[starts[i] : starts[i + 1]]`."""
@@ -86,6 +94,14 @@ class Clauses:
             return self
         return Clauses.from_lengths(self.literals[wanted], self.count_marked(wanted))
 
+    def pairs(self) -> NDArray[np.int32]:
+        """A row for each two literals of one clause."""
+        places = np.arange(len(self.literals))
+        later = self.starts[1:][self.owners()] - places - 1
+        seconds = np.repeat(places + 1 - (np.cumsum(later) - later), later)
+        seconds += np.arange(len(seconds))
+        return np.column_stack([np.repeat(self.literals, later), self.literals[seconds]])
+
     def satisfied_by(self, assignment: Assignment) -> NDArray[np.bool_]:
         truth = np.column_stack([assignment, ~assignment]).ravel()
         return self.count_marked(truth[self.literals]) > 0
@@ -100,6 +116,48 @@ class Clauses:
 
 
 @dataclass(frozen=True, eq=False)
+class Linear:
+    """In row i, the coefficients of the true terms sum to between `least[i]` and `most[i]`.
+
+    Coefficients are positive and a row's sum to at most MAX_WEIGHT. No row holds a variable twice.
+    """
+
+    terms: Clauses
+    coefficients: NDArray[np.int64]
+    least: NDArray[np.int64]
+    most: NDArray[np.int64]
+
+    @staticmethod
+    def counting(terms: Clauses, least: Any, most: Any) -> Linear:
+        """Rows whose coefficients are all 1. A limit is one for all rows, or one for each."""
+        limits = (np.full(len(terms), limit, np.int64) for limit in (least, most))
+        return Linear(terms, np.ones(len(terms.literals), np.int64), *limits)
+
+    def __len__(self) -> int:
+        return len(self.terms)
+
+    def __add__(self, other: Linear) -> Linear:
+        return Linear(
+            self.terms + other.terms,
+            np.append(self.coefficients, other.coefficients),
+            np.append(self.least, other.least),
+            np.append(self.most, other.most),
+        )
+
+    def select(self, wanted: NDArray[np.bool_]) -> Linear:
+        coefficients = self.coefficients[np.repeat(wanted, self.terms.lengths())]
+        return Linear(
+            self.terms.select(wanted), coefficients, self.least[wanted], self.most[wanted]
+        )
+
+    def sums(self, marks: NDArray[np.bool_] | bool = True) -> NDArray[np.int64]:
+        """For each row, the sum of its marked coefficients. Wrapping cancels in the differences."""
+        running = np.zeros(len(self.coefficients) + 1, np.int64)
+        np.cumsum(self.coefficients * marks, out=running[1:])
+        return np.diff(running[self.terms.starts])
+
+
+@dataclass(frozen=True, eq=False)
 class Problem:
     """No clause is empty or holds a variable twice, and each has its literals in rising order.
 
@@ -111,6 +169,12 @@ class Problem:
     soft: Clauses
     weights: NDArray[np.int64]
     maxsat: bool = False
+    linear: Linear | None = None
+    """All the hard clauses once more, as the constraints that they encode.
+
+    Every solution satisfies the rows, so a bound from the rows holds. Values that satisfy the rows
+    should extend to a solution, but only the clauses can confirm that.
+    """
 
     @cached_property
     def total_weight(self) -> int:
@@ -119,6 +183,13 @@ class Problem:
     @property
     def size(self) -> int:
         return self.variables + len(self.hard.literals) + len(self.soft.literals)
+
+    def stated_variables(self) -> NDArray[np.bool_]:
+        """False for the variables that serve only to encode the linear rows."""
+        is_stated = np.full(self.variables, self.linear is None)
+        if self.linear is not None:
+            is_stated[self.linear.terms.literals >> 1] = is_stated[self.soft.literals >> 1] = True
+        return is_stated
 
     def score(self, assignment: Assignment) -> int:
         """NO_SCORE if the assignment breaks a hard clause."""

@@ -7,6 +7,7 @@ from collections.abc import Generator
 from typing import TypeAlias, TypeVar
 
 from engines.engine import Engine, Link
+from engines.pace import Pace
 from engines.problem import Cube, Problem
 
 Result = TypeVar("Result")
@@ -63,3 +64,28 @@ class SteppedEngine(Engine):
                 work = 0
         self.link.poll(work)
         return True
+
+
+class PacedEngine(SteppedEngine):
+    """Has no tree to measure, so it estimates its work left from how fast its bound falls."""
+
+    def __init__(self, problem: Problem, link: Link, seed: int, slice_work: int) -> None:
+        super().__init__(problem, link, seed, slice_work)
+        self._bound = problem.total_weight
+        self._pace = Pace()
+
+    def start(self, cube: Cube) -> None:
+        super().start(cube)
+        self._bound = self.problem.total_weight
+        self._pace = Pace()
+
+    def bound(self) -> int:
+        return self._bound
+
+    def open_share(self) -> float:
+        return self._pace.open_share(self.cube_work, self.link.best)
+
+    def tighten(self, bound: int) -> None:
+        """Take note of a bound proved for the current cube."""
+        self._bound = min(self._bound, bound)
+        self._pace.note(self.cube_work, self._bound)

@@ -11,6 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
+from engines.problem import Linear
 from minsat._errors import InputError, printable
 from minsat._limits import MAX_CLAUSES, MAX_LITERALS, MAX_VARIABLES
 from minsat._weights import HARD, Number, Weights
@@ -42,6 +43,8 @@ class Formula:
         self._literals = array("i")
         self._starts = array("i", [0])
         self._weights = Weights()
+        self._linear: Linear | None = None
+        """Set by a reduction, as `Problem.linear`. The rows' variable 0 is the formula's 1."""
 
     def append(self, clause: Iterable[int], weight: Number | float | None = None) -> None:
         """Add a clause: hard without a weight, soft with one, even 0.

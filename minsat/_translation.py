@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engines.presolve import Native, Presolved, presolve, presolve_as
+from engines.presolve.linear import split_rows
 from engines.problem import Assignment, Clauses, Problem
 from minsat._formula import Formula
 from minsat._weights import HARD, Number
@@ -21,6 +22,35 @@ class Layout(NamedTuple):
     parts: Sequence[NDArray[np.int64]]
 
 
+class Tidy(NamedTuple):
+    problem: Problem
+    used: NDArray[np.integer]
+    """For each of the problem's variables, the formula's."""
+    earned: int
+    """The score of the soft clauses that were left out."""
+    has_empty_hard: bool
+
+
+def tidy_problem(formula: Formula, maxsat: bool) -> Tidy:
+    """The formula in the engines' form, with nothing presolved."""
+    signed = np.frombuffer(formula._literals, np.int32)
+    starts = np.frombuffer(formula._starts, np.int32)
+    units = np.frombuffer(formula._weights.units, np.int64)
+    used, numbers = _number_densely(np.abs(signed), formula.nv)
+    clauses, is_tautology = _tidy(Clauses(2 * numbers + (signed < 0), starts))
+
+    is_hard, is_empty = units == HARD, clauses.lengths() == 0
+    earns_anyway = ~is_hard & (is_tautology if maxsat else is_empty)
+    matters = ~is_tautology & ~is_empty
+    is_soft = matters & (units > 0)
+    hard, soft = clauses.select(matters & is_hard), clauses.select(is_soft)
+    linear = formula._linear
+    if linear is not None:
+        [linear] = split_rows(linear, np.zeros(formula.nv, bool), [used - 1])
+    problem = Problem(len(used), hard, soft, units[is_soft], maxsat, linear)
+    return Tidy(problem, used, int(units[earns_anyway].sum()), bool((is_hard & is_empty).any()))
+
+
 class Translation:
     """Takes over the formula, which must not change afterwards."""
 
@@ -28,21 +58,8 @@ class Translation:
         self, formula: Formula, maxsat: bool, native: Native, layout: Layout | None = None
     ) -> None:
         self._formula, self.maxsat = formula, maxsat
-        signed = np.frombuffer(formula._literals, np.int32)
-        starts = np.frombuffer(formula._starts, np.int32)
-        units = np.frombuffer(formula._weights.units, np.int64)
-        self._used, numbers = _number_densely(np.abs(signed), formula.nv)
-        clauses, is_tautology = _tidy(Clauses(2 * numbers + (signed < 0), starts))
-
-        is_hard, is_empty = units == HARD, clauses.lengths() == 0
-        earns_anyway = ~is_hard & (is_tautology if maxsat else is_empty)
-        self._earned = int(units[earns_anyway].sum())
-        matters = ~is_tautology & ~is_empty
-        is_soft = matters & (units > 0)
-        hard, soft = clauses.select(matters & is_hard), clauses.select(is_soft)
-        problem = Problem(len(self._used), hard, soft, units[is_soft], maxsat)
-        del clauses, numbers
-        if (is_hard & is_empty).any():
+        problem, self._used, self._earned, has_empty_hard = tidy_problem(formula, maxsat)
+        if has_empty_hard:
             self.presolved = Presolved(feasible=False)
         elif layout is None:
             self.presolved = presolve(problem, native)

@@ -11,16 +11,15 @@ from engines.core.search import Search, Techniques
 from engines.encodings import ENCODINGS, encode
 from engines.engine import SLICE_WORK, Declined, Link
 from engines.natural import as_minsat
-from engines.pace import Pace
 from engines.problem import Cube, Problem
-from engines.stepping import SteppedEngine, Steps
+from engines.stepping import PacedEngine, Steps
 
 GOAL_BYTES = 250
 MAX_E3_SIZE = 200_000
 """Soft clauses and their conflicts. E3's partition cannot pause, and takes a second for these."""
 
 
-class CoreEngine(SteppedEngine):
+class CoreEngine(PacedEngine):
     """The default encoding is E1 for MinSAT, and the problem's own clauses for MaxSAT.
 
     `effort` multiplies the search for a small core. More pays where the last cores are hard.
@@ -50,25 +49,12 @@ class CoreEngine(SteppedEngine):
         self._use = Techniques(stratify, minimise, rivals, exhaust, harden, effort)
         _check_size(problem, self._encoding, link.memory)
         self._whole = encode(problem, self._encoding)
-        self._bound = problem.total_weight
-        self._pace = Pace()
         self._conflicts = 0
-
-    def start(self, cube: Cube) -> None:
-        super().start(cube)
-        self._bound = self.problem.total_weight
-        self._pace = Pace()
 
     @property
     def nodes(self) -> int:
         """The SAT solver's conflicts, which are the leaves of its search."""
         return self._conflicts
-
-    def bound(self) -> int:
-        return self._bound
-
-    def open_share(self) -> float:
-        return self._pace.open_share(self.cube_work, self.link.best)
 
     def search(self, cube: Cube) -> Steps[None]:
         encoded = encode(self.problem, self._encoding, cube) if cube else self._whole
@@ -80,8 +66,7 @@ class CoreEngine(SteppedEngine):
             search = Search(self.problem, encoded, self.link, oracle, self._use, self.seed)
             for work in search.steps():
                 self._conflicts = earlier_conflicts + oracle.conflicts
-                self._bound = min(self._bound, search.bound)
-                self._pace.note(self.cube_work, self._bound)
+                self.tighten(search.bound)
                 yield work
 
 

@@ -15,18 +15,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engines.engine import SLICE_WORK, Declined, Link
+from engines.ilp.completion import Completion
 from engines.ilp.model import Model, build_model, check_size
 from engines.ilp.precision import check_weights, margin
 from engines.ilp.solver import PROVED, Progress, Run
-from engines.pace import Pace
 from engines.problem import NO_SCORE, Cube, Problem
-from engines.stepping import SteppedEngine, Steps
+from engines.stepping import PacedEngine, Steps
 
 LARGE_MODEL_ROWS = 5_000
 HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 
 
-class IlpEngine(SteppedEngine):
+class IlpEngine(PacedEngine):
     """HiGHS's heuristics are off by default: they solve sub-problems without calling back."""
 
     floating_point = True
@@ -48,35 +48,23 @@ class IlpEngine(SteppedEngine):
         self._heuristics = heuristics
         self._building = build_model(problem, link)
         self._model: Model | None = None
-        self._bound = problem.total_weight
-        self._pace = Pace()
+        self._completion = Completion(problem, link.memory)
         self._nodes = 0
-
-    def start(self, cube: Cube) -> None:
-        super().start(cube)
-        self._bound = self.problem.total_weight
-        self._pace = Pace()
 
     @property
     def nodes(self) -> int:
         return self._nodes
-
-    def bound(self) -> int:
-        return self._bound
-
-    def open_share(self) -> float:
-        return self._pace.open_share(self.cube_work, self.link.best)
 
     def search(self, cube: Cube) -> Steps[None]:
         if any(literal ^ 1 in cube for literal in cube):
             return
         model = yield from self._finish_model()
         if len(model.costs) == 0:
-            self.link.found(np.zeros(0, np.bool_), 0)
+            yield from self._report(model, np.zeros(0))
             return
         if len(model.rows) > LARGE_MODEL_ROWS:
             yield from self._rehearse(model, cube)
-        while self._bound > self.link.best:
+        while self.bound() > self.link.best:
             yield from self._attempt(model, cube)
 
     def _finish_model(self) -> Steps[Model]:
@@ -112,22 +100,22 @@ class IlpEngine(SteppedEngine):
                 progress = run.advance()
                 self._nodes = nodes_before + progress.nodes
                 if progress.point is not None:
-                    known = max(known, self._report(model, progress.point))
+                    known = max(known, (yield from self._report(model, progress.point)))
                 self._lower_bound(model, progress)
                 if progress.outcome == PROVED:
-                    self._bound = min(self._bound, known)
+                    self.tighten(known)
                 elif progress.outcome is not None:
                     raise Declined(f"HiGHS gave up: {progress.outcome}")
                 yield progress.work
                 # A running search takes no new cutoff. One that closes much of the gap is worth
                 # starting again for.
-                if 3 * (self.link.best - known) >= self._bound - known:
+                if 3 * (self.link.best - known) >= self.bound() - known:
                     return
 
     def _options(self, model: Model) -> dict[str, Any]:
         presolve = self._presolve
         if presolve is None:
-            presolve = bool((model.limits > 1).any())
+            presolve = bool(((model.rows.most > 1) | (model.rows.least > 0)).any())
         return {
             "mip_rel_gap": 0.0,
             "mip_abs_gap": 0.0,
@@ -136,10 +124,11 @@ class IlpEngine(SteppedEngine):
             **{f"mip_heuristic_run_{name}": self._heuristics for name in HEURISTICS},
         }
 
-    def _report(self, model: Model, point: NDArray[np.float64]) -> int:
-        assignment = point[: self.problem.variables] > 0.5
-        score = self.problem.score(assignment)
-        if score > self.link.best:
+    def _report(self, model: Model, point: NDArray[np.float64]) -> Steps[int]:
+        values = point[: len(model.variables)] > 0.5
+        assignment = yield from self._completion.complete(model.variables, values)
+        score = NO_SCORE if assignment is None else self.problem.score(assignment)
+        if assignment is not None and score > self.link.best:
             self.link.found(assignment, score)
         # HiGHS prunes by what it takes the point to be worth.
         if score == NO_SCORE or score < model.offset - math.fsum(model.costs * point) - 0.5:
@@ -149,5 +138,4 @@ class IlpEngine(SteppedEngine):
     def _lower_bound(self, model: Model, progress: Progress) -> None:
         if math.isfinite(progress.least_cost):
             least_cost = math.ceil(progress.least_cost - margin(self.problem))
-            self._bound = min(self._bound, max(NO_SCORE, model.offset - least_cost))
-            self._pace.note(self.cube_work, self._bound)
+            self.tighten(max(NO_SCORE, model.offset - least_cost))

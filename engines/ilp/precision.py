@@ -21,16 +21,21 @@ from __future__ import annotations
 import math
 
 from engines.engine import Declined
-from engines.problem import Problem
+from engines.problem import Linear, Problem
 
 MAX_TOTAL_BITS = 38
 UNSCALED_BITS = 22
 MAX_SCALING_BITS = 12
+MAX_COEFFICIENT = 1_000_000
 
 
 def check_weights(problem: Problem) -> None:
     if problem.total_weight > 1 << MAX_TOTAL_BITS:
         raise Declined(f"its weights sum past 2^{MAX_TOTAL_BITS}, too much for floating point")
+
+
+def trusts_rows(rows: Linear) -> bool:
+    return int(rows.coefficients.max(initial=0)) <= MAX_COEFFICIENT
 
 
 def cost_unit(problem: Problem) -> float:

@@ -44,7 +44,7 @@ class Run:
         self, model: Model, cube: Cube, options: dict[str, Any], slice_work: int, *, integral: bool
     ) -> None:
         self._model = model
-        self._cube = cube
+        self._cube = model.columns_of(cube)
         self._options = options
         self._slice_work = slice_work
         self._integral = integral
@@ -133,20 +133,21 @@ class Run:
 
 def _round_work(model: Model) -> int:
     """An integer program's callback is not told the iterations, so we count its calls."""
-    entries = len(model.rows.literals) + len(model.costs)
+    entries = len(model.rows.coefficients) + len(model.costs)
     return 40 * math.isqrt(entries) + 4 * len(model.rows) + entries // 3
 
 
 def _iteration_work(model: Model) -> int:
-    return 20 + len(model.rows.literals) // 100
+    return 20 + len(model.rows.coefficients) // 100
 
 
 def _pass_model(highs: highspy.Highs, model: Model, cube: Cube, integral: bool) -> None:
-    columns, rows, literals = len(model.costs), model.rows, model.rows.literals
+    columns, rows, literals = len(model.costs), model.rows, model.rows.terms.literals
     lower, upper = np.zeros(columns), np.ones(columns)
     lower[[literal >> 1 for literal in cube if not literal & 1]] = 1
     upper[[literal >> 1 for literal in cube if literal & 1]] = 0
     negative = literals & 1 == 1
+    shifts = rows.sums(negative)
     status = highs.passModel(
         columns,
         len(rows),
@@ -157,11 +158,11 @@ def _pass_model(highs: highspy.Highs, model: Model, cube: Cube, integral: bool) 
         (model.costs * model.unit).astype(np.float64),
         lower,
         upper,
-        np.full(len(rows), -math.inf),
-        (model.limits - rows.count_marked(negative)).astype(np.float64),
-        rows.starts,
+        np.where(rows.least > 0, rows.least - shifts, -math.inf),
+        np.where(rows.most < rows.sums(), rows.most - shifts, math.inf),
+        rows.terms.starts,
         literals >> 1,
-        np.where(negative, -1.0, 1.0),
+        np.where(negative, -1.0, 1.0) * rows.coefficients,
         np.full(columns, int(integral), np.int32),
     )
     if status == highspy.HighsStatus.kError:

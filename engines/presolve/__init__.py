@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from engines.presolve.components import NO_PART, split_as, split_components
 from engines.presolve.duplicates import merge_duplicates
 from engines.presolve.fixing import apply_values, fix_variables
+from engines.presolve.linear import split_rows
 from engines.problem import Assignment, Problem
 from engines.propagation import FALSE, FREE, TRUE
 
@@ -47,7 +48,8 @@ def presolve(problem: Problem, native: Native) -> Presolved:
     if components is None:
         return Presolved(feasible=False)
     parts, part_variables, solved_score = components
-    return Presolved(True, fixed_score + merged_score + solved_score, fixed, parts, part_variables)
+    offset = fixed_score + merged_score + solved_score
+    return _with_rows(problem, Presolved(True, offset, fixed, parts, part_variables))
 
 
 def presolve_as(
@@ -66,4 +68,14 @@ def presolve_as(
     rest, fixed_score = apply_values(problem, np.column_stack([value, -value]).ravel())
     rest, merged_score = merge_duplicates(rest)
     parts = split_as(rest, label, len(part_variables))
-    return Presolved(True, fixed_score + merged_score, fixed, parts, part_variables)
+    offset = fixed_score + merged_score
+    return _with_rows(problem, Presolved(True, offset, fixed, parts, part_variables))
+
+
+def _with_rows(problem: Problem, presolved: Presolved) -> Presolved:
+    """Presolve reads the clauses alone. The rows then follow its result."""
+    if problem.linear is None:
+        return presolved
+    shares = split_rows(problem.linear, presolved.fixed, presolved.part_variables)
+    parts = [replace(part, linear=rows) for part, rows in zip(presolved.parts, shares, strict=True)]
+    return replace(presolved, parts=parts)
