@@ -47,6 +47,10 @@ class Instance(ABC):
     def parse_solution(self, text: str) -> Solution:
         """The inverse of `format_solution`. Raises WrongSolution."""
 
+    def fingerprint(self) -> str:
+        """A digest of the problem as it was read, by which a checkpoint knows it in any release."""
+        raise NotImplementedError(f"a {self.problem} problem is known by its formula")
+
     @abstractmethod
     def reduce(self, errand: Errand) -> Reduction:
         """Raises InputError past a limit."""
@@ -58,6 +62,9 @@ class Reduction:
 
     Each solution of the formula decodes to a solution whose objective is exactly `constant` plus
     the formula's; where the problem is to maximise, `constant` minus the formula's.
+
+    A checkpoint may hold an earlier release's formula. So `decode` reads only leading variables
+    whose meaning never changes, and takes any number of others after them.
     """
 
     formula: Formula

@@ -2,18 +2,14 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
-from typing import NamedTuple
 
 from minsat._formula import Formula
+from minsat._problems.auction import AuctionInstance, Bid
 from minsat._weights import Number
 
-
-class Bid(NamedTuple):
-    price: Number
-    goods: Sequence[Hashable]
+__all__ = ["Bid", "auction_formula", "clique_formula"]
 
 
 def _packing(weights: Sequence[Number], conflicts: Iterable[tuple[int, int]]) -> Formula:
@@ -33,9 +29,4 @@ def clique_formula(weights: Sequence[Number], edges: Iterable[tuple[int, int]]) 
 
 def auction_formula(bids: Sequence[Bid]) -> Formula:
     """The most revenue from bids that share no good."""
-    bidders: defaultdict[Hashable, list[int]] = defaultdict(list)
-    for number, bid in enumerate(bids, 1):
-        for good in set(bid.goods):
-            bidders[good].append(number)
-    conflicts = {pair for rivals in bidders.values() for pair in combinations(rivals, 2)}
-    return _packing([bid.price for bid in bids], sorted(conflicts))
+    return AuctionInstance(bids).formula()

@@ -1,0 +1,64 @@
+"""What the readers of auctions, OPB and WCSP share: numbered lines, and whole numbers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from minsat._errors import InputError
+from minsat._formats.text import NUMBER, Input, quoted
+
+if TYPE_CHECKING:
+    from minsat._preparation import Errand
+
+MAX_DIGITS = 1000
+NO_BREAK_SPACE = "\N{NO-BREAK SPACE}".encode()
+_INNER_NO_BREAK_SPACE = re.compile(rb"\d" + NO_BREAK_SPACE + rb"\d{3}(?!\d)")
+
+
+class Lines:
+    """The lines that are neither blank nor comments, stripped."""
+
+    def __init__(self, text: Input, errand: Errand, comment_marks: bytes) -> None:
+        self._text, self._errand, self._comment_marks = text, errand, comment_marks
+        self.number = 0
+        """Of the latest line; 0 once they have all been read."""
+
+    def __iter__(self) -> Iterator[bytes]:
+        for line in self._text.lines():
+            self.number += 1
+            self._errand.waiting()
+            # Between the digits of one number, a no-break space is left for the reader to refuse.
+            if NO_BREAK_SPACE in line and not _INNER_NO_BREAK_SPACE.search(line):
+                line = line.replace(NO_BREAK_SPACE, b" ")
+            line = line.removeprefix(b"\xef\xbb\xbf").strip(b" \t\f\v\x1a")
+            if line and line[0] not in self._comment_marks:
+                yield line
+        self.number = 0
+
+    @contextmanager
+    def naming_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise self._text.error(self.number, error) from None
+
+
+def whole_number(word: bytes, meaning: str, *, signed: bool = False) -> int:
+    digits = word[1:] if word[:1] in b"+-" else word
+    if not digits.isdigit():
+        raise not_a_number(word, meaning, "a whole number")
+    if len(digits) > MAX_DIGITS:
+        raise InputError(f"{meaning} is past the limit of {MAX_DIGITS:,} digits")
+    if int(word) < 0 and not signed:
+        raise InputError(f"{meaning} is negative: {quoted(word)}")
+    return int(word)
+
+
+def not_a_number(word: bytes, meaning: str, kind: str) -> InputError:
+    advice = ""
+    if re.fullmatch(NUMBER + rb"(,\d+(\.\d+)?)+", word):
+        advice = "; write numbers without commas"
+    return InputError(f"{meaning} must be {kind}, not {quoted(word)}{advice}")
