@@ -60,18 +60,24 @@ def describe_proof(coordinator: Coordinator, status: Status) -> dict[str, Any]:
 
 
 def describe_work(coordinator: Coordinator) -> dict[str, Any]:
-    def entry(effort: Effort) -> dict[str, Any]:
-        seconds = round(effort.seconds, 3)
-        return {"nodes": effort.nodes, "seconds": seconds, "improvements": effort.improvements}
-
-    ledger = coordinator.ledger
-    by_name, by_rank = ledger.by_configuration.items(), sorted(ledger.by_worker.items())
-    running = (
-        (turn.configuration, worker, since)
-        for worker, (_, turn, since) in coordinator.running.items()
-    )
+    """Open turns count with their time so far: a library call may outlast the whole run."""
+    ledger, now = coordinator.ledger, time.monotonic()
+    by_name = {name: _entry(effort) for name, effort in ledger.by_configuration.items()}
+    by_rank = {rank: _entry(effort) for rank, effort in ledger.by_worker.items()}
+    running = [
+        (turn.configuration, rank, since) for rank, (_, turn, since) in coordinator.running.items()
+    ]
+    for name, rank, since in running:
+        by_name.setdefault(name, _entry(Effort()))["seconds"] += now - since
+        by_rank.setdefault(rank, _entry(Effort()))["seconds"] += now - since
+    for entry in (*by_name.values(), *by_rank.values()):
+        entry["seconds"] = round(entry["seconds"], 3)
     return {
-        "configurations": {name: entry(effort) for name, effort in by_name},
-        "ranks": [{"rank": rank, **entry(effort)} for rank, effort in by_rank],
-        "timeline": ledger.timeline.summary(time.monotonic(), running),
+        "configurations": by_name,
+        "ranks": [{"rank": rank, **by_rank[rank]} for rank in sorted(by_rank)],
+        "timeline": ledger.timeline.summary(now, running),
     }
+
+
+def _entry(effort: Effort) -> dict[str, Any]:
+    return {"nodes": effort.nodes, "seconds": effort.seconds, "improvements": effort.improvements}

@@ -136,7 +136,10 @@ def _timeline(record: Record) -> Iterator[str]:
     notes = []
     if (size := record.lanes[0].last_rank - record.lanes[0].first_rank + 1) > 1:
         notes.append(f"A row is {size:,} neighbouring ranks, and its colour their mixture.")
-    if len(seconds := record.rank_seconds) > FEW_LANES:
+    seconds = record.rank_seconds
+    if record.workers > len(seconds):
+        notes.append(f"{counted(record.workers - len(seconds), 'rank')} got no work.")
+    elif len(seconds) > FEW_LANES:
         laziest = min(seconds, key=seconds.__getitem__)
         notes.append(
             f"The median rank searched for {_duration(median(seconds.values()))}; "

@@ -1,10 +1,15 @@
 import json
 import random
+import time
 from collections import Counter
 
 import pytest
 
+from minsat._statistics import describe_work
+from portfolio.coordinator import Coordinator
+from portfolio.messages import Ready
 from portfolio.timeline import COLUMNS, MOST_LANES, Timeline
+from tests.support.problems import min_ksat
 
 
 def test_turns_fall_into_their_columns_and_open_ones_are_counted_once():
@@ -42,3 +47,15 @@ def test_the_size_is_bounded_and_no_time_is_lost(ranks, seconds):
             shown[name] += sum(percents) / 100 * summary["step"] * (last - first + 1)
     assert shown == pytest.approx(spent, rel=0.01)
     assert len(lanes) <= MOST_LANES and len(json.dumps(summary)) < 100_000
+
+
+def test_a_turn_that_has_not_ended_is_in_the_statistics():
+    started = time.monotonic() - 50
+    coordinator = Coordinator([min_ksat(0, 8, 40)], range(2), ["clique"], started=started)
+    coordinator.handle(1, Ready(), started + 10)
+    work = describe_work(coordinator)
+    (rank,), (idle, busy) = work["ranks"], work["timeline"]["lanes"]
+    assert (
+        rank["rank"] == 1 and rank["seconds"] == work["configurations"]["clique"]["seconds"] >= 40
+    )
+    assert (idle["busy"], busy["busy"]["clique"][0], busy["busy"]["clique"][-1]) == ({}, 0, 100)
