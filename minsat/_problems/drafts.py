@@ -1,0 +1,69 @@
+"""A formula that an encoding builds clause by clause, without `Formula.append`'s checks on each."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+
+import numpy as np
+
+from engines.problem import MAX_WEIGHT, Clauses
+from minsat._bulk import Scale, add_clauses, empty_formula
+from minsat._errors import InputError
+from minsat._formula import Formula, checked_variable
+from minsat._limits import MAX_LITERALS
+from minsat._problems.groups import add_groups
+from minsat._weights import HARD
+
+LARGEST_PAIRWISE_GROUP = 32
+
+
+def unsigned(clauses: Clauses) -> Clauses:
+    """From signed literals to the engines'."""
+    return Clauses(2 * (np.abs(clauses.literals) - 1) + (clauses.literals < 0), clauses.starts)
+
+
+class Draft:
+    """Literals are signed."""
+
+    def __init__(self, variables: int) -> None:
+        self._variables = checked_variable(variables)
+        self._literals, self._lengths, self._units = array("i"), array("i"), array("q")
+        self._groups: list[Sequence[int]] = []
+
+    def new_variables(self, count: int) -> range:
+        self._variables = checked_variable(self._variables + count)
+        return range(self._variables - count + 1, self._variables + 1)
+
+    def add(self, clause: Sequence[int], weight: int = HARD) -> None:
+        if weight > MAX_WEIGHT:
+            raise InputError("a cost is past the limit of 2^63-1")
+        self._literals.extend(clause)
+        self._lengths.append(len(clause))
+        self._units.append(weight)
+        self._check_size()
+
+    def add_hard(self, clauses: Clauses) -> None:
+        self._literals.frombytes(clauses.literals.astype(np.int32).tobytes())
+        self._lengths.frombytes(clauses.lengths().tobytes())
+        self._units.extend(array("q", [HARD]) * len(clauses))
+        self._check_size()
+
+    def add_group(self, literals: Sequence[int]) -> None:
+        """At most one of them may be true."""
+        self._groups.append(literals)
+
+    def _check_size(self) -> None:
+        if len(self._literals) > MAX_LITERALS:
+            raise InputError(f"its formula is past the limit of {MAX_LITERALS:,} literals")
+
+    def hard_clauses(self) -> Clauses:
+        """Without the groups."""
+        clauses = Clauses.from_lengths(np.array(self._literals), np.array(self._lengths))
+        return clauses.select(np.array(self._units) == HARD)
+
+    def formula(self) -> Formula:
+        formula = empty_formula(self._variables, Scale())
+        add_clauses(formula, np.asarray(self._literals), np.asarray(self._lengths), self._units)
+        add_groups(formula, unsigned(Clauses.of(self._groups)), LARGEST_PAIRWISE_GROUP)
+        return formula

@@ -1,0 +1,73 @@
+"""A pseudo-Boolean constraint in normal form, with coefficients as small as we can make them."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from minsat._errors import InputError
+from minsat._problems.opb import Constraint, Sum
+
+MAX_ROW_BITS = 61
+"""The encoding library counts in 64 bits, and rounds sums up to a power of two."""
+
+
+class Row(NamedTuple):
+    """The positive coefficients of the true literals sum to between `least` and `most`."""
+
+    coefficients: list[int]
+    literals: list[int]
+    least: int
+    most: int
+
+    def negated(self) -> Row:
+        """The same constraint, stated for the false literals."""
+        total, literals = sum(self.coefficients), [-literal for literal in self.literals]
+        return Row(self.coefficients, literals, total - self.most, total - self.least)
+
+
+IMPOSSIBLE = Row([], [], 0, -1)
+
+
+def positive_terms(terms: Sum, sign: int = 1) -> tuple[list[int], list[int], int]:
+    """Positive coefficients, their literals and a constant that add up to `sign` times the sum."""
+    by_variable: dict[int, int] = {}
+    constant = 0
+    for coefficient, literal in zip(terms.coefficients, terms.literals, strict=True):
+        size = sign * coefficient
+        if literal < 0:
+            constant, size = constant + size, -size
+        by_variable[abs(literal)] = by_variable.get(abs(literal), 0) + size
+    kept = [(size, variable) for variable, size in by_variable.items() if size]
+    constant += sum(size for size, _ in kept if size < 0)
+    literals = [variable if size > 0 else -variable for size, variable in kept]
+    return [abs(size) for size, _ in kept], literals, constant
+
+
+def normal_row(constraint: Constraint) -> Row:
+    """An inequality gets an upper limit alone. Raises InputError past the limit on numbers."""
+    relation = constraint.relation
+    sign = -1 if relation[0] == ">" else 1
+    coefficients, literals, constant = positive_terms(constraint.left, sign)
+    most = sign * constraint.right - constant - (relation in "<>")
+    row = simplified(Row(coefficients, literals, most if relation == "=" else 0, most))
+    if sum(row.coefficients) >> MAX_ROW_BITS:
+        raise InputError(f"the constraint's coefficients sum past the limit of 2^{MAX_ROW_BITS}")
+    return row
+
+
+def simplified(row: Row) -> Row:
+    coefficients, literals, least, most = row
+    if most < 0 or least > sum(coefficients):
+        return IMPOSSIBLE
+    if least <= 0:
+        # Leaving out one term that is as large as the excess is enough, however large it is.
+        excess = sum(coefficients) - most
+        if excess <= 0:
+            return Row([], [], 0, 0)
+        coefficients = [min(size, excess) for size in coefficients]
+        most = sum(coefficients) - excess
+    divisor = math.gcd(*(size for size in coefficients if size <= most)) or most + 1
+    least, most, unscaled = max(0, -(-least // divisor)), most // divisor, most
+    coefficients = [size // divisor if size <= unscaled else most + 1 for size in coefficients]
+    return Row(coefficients, literals, least, most) if least <= most else IMPOSSIBLE

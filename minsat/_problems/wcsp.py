@@ -1,0 +1,71 @@
+"""Weighted constraint satisfaction problems whose cost functions are tables."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import chain
+from typing import TYPE_CHECKING, NamedTuple
+
+from minsat._errors import counted
+from minsat._instance import Instance, Reduction, Solution, WrongSolution
+from minsat._problems.answers import parse_integers, shown
+
+if TYPE_CHECKING:
+    from minsat._preparation import Errand
+
+Values = tuple[int, ...]
+
+
+class Function(NamedTuple):
+    scope: Sequence[int]
+    default: int
+    costs: Mapping[Values, int]
+    """Several functions may share one table."""
+
+
+class WcspInstance(Instance):
+    problem = "wcsp"
+
+    def __init__(
+        self, domains: Sequence[int], functions: Sequence[Function], upper_bound: int
+    ) -> None:
+        self.domains, self.functions, self.upper_bound = domains, functions, upper_bound
+
+    def describe(self) -> str:
+        variables = counted(len(self.domains), "variable")
+        return f"{variables} and {counted(len(self.functions), 'cost function')}"
+
+    def fingerprint(self) -> str:
+        from minsat._fingerprint import digest
+
+        def written(function: Function) -> str:
+            rows = ((*values, cost) for values, cost in function.costs.items())
+            numbers = chain([len(function.scope)], function.scope, [function.default], *rows)
+            return " ".join(map(str, numbers))
+
+        domains = " ".join(map(str, self.domains))
+        return digest(self.problem, domains, self.upper_bound, *map(written, self.functions))
+
+    def evaluate(self, solution: Solution) -> int:
+        if len(solution) != len(self.domains):
+            variables = counted(len(self.domains), "variable")
+            raise WrongSolution(f"it has {counted(len(solution), 'value')} for {variables}")
+        for variable, (value, size) in enumerate(zip(solution, self.domains, strict=True)):
+            if type(value) is not int or not 0 <= value < size:
+                raise WrongSolution(f"{shown(value)} is not in the domain of variable {variable}")
+        total = 0
+        for number, (scope, default, costs) in enumerate(self.functions, 1):
+            total += costs.get(tuple(solution[variable] for variable in scope), default)
+            if total >= self.upper_bound:
+                raise WrongSolution(f"with cost function {number} it reaches the upper bound")
+        if total >= self.upper_bound:
+            raise WrongSolution("no cost is below the upper bound")
+        return total
+
+    def parse_solution(self, text: str) -> Solution:
+        return parse_integers(text, "a value")
+
+    def reduce(self, errand: Errand) -> Reduction:
+        from minsat._problems.wcsp_encoding import encode
+
+        return encode(self, errand)

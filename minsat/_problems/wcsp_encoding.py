@@ -1,0 +1,196 @@
+"""A weighted CSP as MaxSAT, whose falsified weight is the cost less a constant.
+
+A domain of two values takes one variable, and a larger one a variable for each value.
+
+A table is read as a tree that chooses the values of its scope in turn. Each choice pays for how
+far it raises the least cost still within reach. So cost moves towards the root, as in soft arc
+consistency, and tuples that are not listed are never enumerated. Where few values are cheap, one
+clause says "one of these, or pay": it propagates more, and gives a tighter LP, than a clause
+against each of the others.
+"""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
+
+from engines.problem import Assignment, Clauses, Linear
+from minsat._instance import Reduction, Solution
+from minsat._problems.drafts import Draft, unsigned
+from minsat._problems.wcsp import Function, Values, WcspInstance
+from minsat._weights import HARD
+
+if TYPE_CHECKING:
+    from minsat._preparation import Errand
+
+# A clause for each level of cost names much of the domain, so many levels would be quadratic.
+MAX_LEVELS = 8
+SUPPORTS_PER_COSTLY_VALUE = 8
+FEW_FORBIDDEN = 3
+
+Rows = list[tuple[Values, int]]
+
+
+class Choice(NamedTuple):
+    """What each value of one variable costs, once the `guard`'s literals are all false."""
+
+    guard: list[int]
+    literals: Sequence[int]
+    costs: dict[int, int]
+    default: int
+
+    def least(self) -> int:
+        return min(self.levels())
+
+    def levels(self) -> set[int]:
+        return {*self.costs.values(), *[self.default] * (len(self.costs) < len(self.literals))}
+
+    def count_from(self, level: int) -> int:
+        unlisted = (len(self.literals) - len(self.costs)) * (self.default >= level)
+        return unlisted + sum(cost >= level for cost in self.costs.values())
+
+    def between(self, low: int, high: int) -> list[int]:
+        """The literals of the values that cost at least `low` and less than `high`."""
+        values = range(len(self.literals)) if low <= self.default < high else self.costs
+        return [self.literals[v] for v in values if low <= self.costs.get(v, self.default) < high]
+
+
+def encode(instance: WcspInstance, errand: Errand) -> Reduction:
+    encoder = _Encoder(instance.domains, instance.upper_bound, errand)
+    for function in instance.functions:
+        encoder.add_function(function)
+    return encoder.finish()
+
+
+class _Encoder:
+    def __init__(self, domains: Sequence[int], top: int, errand: Errand) -> None:
+        self._domains, self._top, self._errand = domains, top, errand
+        self._draft = Draft(0)
+        self._literals = [self._new_literals(size) for size in domains]
+        self._constant = 0
+        self._unary_defaults = [0] * len(domains)
+        self._unary_extras: defaultdict[int, Counter[int]] = defaultdict(Counter)
+
+    def _new_literals(self, size: int) -> Sequence[int]:
+        if size == 2:
+            [variable] = self._draft.new_variables(1)
+            return -variable, variable
+        return self._draft.new_variables(size if size > 1 else 0)
+
+    def add_function(self, function: Function) -> None:
+        scope, rows = self._distinct(function)
+        default = min(function.default, self._top)
+        if not scope:
+            self._constant += rows[0][1] if rows else default
+            return
+        # How many tuples extend a choice at each depth; past the number listed, it is all the same.
+        extensions = [1] * len(scope)
+        for depth in reversed(range(len(scope) - 1)):
+            wider = extensions[depth + 1] * self._domains[scope[depth + 1]]
+            extensions[depth] = min(wider, len(rows) + 1)
+        pending: list[tuple[list[int], Rows]] = [([], rows)]
+        while pending:
+            self._errand.waiting()
+            guard, rows = pending.pop()
+            depth, branches = len(guard), defaultdict[int, Rows](list)
+            for row in rows:
+                branches[row[0][depth]].append(row)
+            choice = Choice(guard, self._literals[scope[depth]], {}, default)
+            for value, below in branches.items():
+                least = min(cost for _, cost in below)
+                least = min(least, default) if len(below) < extensions[depth] else least
+                choice.costs[value] = least
+                if least < self._top and depth + 1 < len(scope):
+                    pending.append(([*guard, -choice.literals[value]], below))
+            if guard:
+                self._add_choice(choice, MAX_LEVELS)
+            else:
+                self._add_unary(scope[0], choice)
+
+    def _distinct(self, function: Function) -> tuple[list[int], Rows]:
+        """Without repeated or single-valued variables, and without rows at the default cost."""
+        scope, default, top = function.scope, min(function.default, self._top), self._top
+        capped = ((values, min(cost, top)) for values, cost in function.costs.items())
+        rows = [row for row in capped if row[1] != default]
+        places = {variable: place for place, variable in enumerate(scope)}
+        kept = [variable for variable in places if self._domains[variable] > 1]
+        if len(kept) < len(scope):
+            rows = [
+                (tuple(values[places[variable]] for variable in kept), cost)
+                for values, cost in rows
+                if all(values[place] == values[places[at]] for place, at in enumerate(scope))
+            ]
+        return kept, rows
+
+    def _add_unary(self, variable: int, choice: Choice) -> None:
+        """Summed over all tables first, so that what every value pays becomes a constant."""
+        self._unary_defaults[variable] += choice.default
+        for value, cost in choice.costs.items():
+            self._unary_extras[variable][value] += cost - choice.default
+
+    def _add_choice(self, choice: Choice, most_levels: int) -> None:
+        """Charge each value what it costs more than the cheapest. No cost is above the top."""
+        levels = sorted(choice.levels())
+        if levels[-1] == self._top:
+            self._charge(choice, levels.pop(), HARD)
+        if len(levels) <= most_levels:
+            for lower, level in pairwise(levels):
+                self._charge(choice, level, level - lower)
+            return
+        least = levels[0]
+        for value, cost in choice.costs.items():
+            if least < cost < self._top:
+                self._draft.add([*choice.guard, -choice.literals[value]], cost - least)
+        if len(choice.costs) < len(choice.literals) and least < choice.default < self._top:
+            unlisted = choice._replace(costs=dict.fromkeys(choice.costs, 0))
+            self._charge(unlisted, choice.default, choice.default - least)
+
+    def _charge(self, choice: Choice, level: int, weight: int) -> None:
+        """Charge the values that cost this level or more. Forbidden ones may be spared."""
+        costly = choice.count_from(level)
+        cheap = len(choice.literals) - costly
+        if weight == HARD:
+            # Conflicts between two values merge into cliques.
+            is_direct, beyond = costly <= max(FEW_FORBIDDEN, cheap), self._top + 1
+        else:
+            is_direct = costly == 1 or cheap > SUPPORTS_PER_COSTLY_VALUE * costly
+            beyond = self._top
+        if is_direct:
+            for literal in choice.between(level, beyond):
+                self._draft.add([*choice.guard, -literal], weight)
+        else:
+            self._draft.add([*choice.guard, *choice.between(0, level)], weight)
+
+    def finish(self) -> Reduction:
+        draft, top, all_literals = self._draft, self._top, self._literals
+        for variable, default in enumerate(self._unary_defaults):
+            extras = self._unary_extras.get(variable, Counter())
+            costs = {value: min(top, default + extra) for value, extra in extras.items()}
+            if all_literals[variable]:
+                choice = Choice([], all_literals[variable], costs, min(top, default))
+                self._constant += choice.least()
+                self._add_choice(choice, 0 if choice.least() < top else 1)
+        if self._constant >= top:
+            draft.add([])
+        tables = unsigned(draft.hard_clauses())
+        groups = [literals for literals in all_literals if len(literals) > 2]
+        for literals in groups:
+            draft.add(literals)
+            draft.add_group(literals)
+        formula = draft.formula()
+        forbidden = Clauses(tables.literals ^ 1, tables.starts)
+        formula._linear = Linear.counting(unsigned(Clauses.of(groups)), 1, 1)
+        formula._linear += Linear.counting(forbidden, 0, tables.lengths() - 1)
+
+        def decode(values: Assignment) -> Solution:
+            return [_value(literals, values) for literals in all_literals]
+
+        return Reduction(formula, decode, maxsat=True, constant=self._constant, limit=top)
+
+
+def _value(literals: Sequence[int], values: Assignment) -> int:
+    if len(literals) <= 2:
+        return int(values[literals[1] - 1]) if literals else 0
+    return int(values[literals[0] - 1 : literals[-1]].argmax())
