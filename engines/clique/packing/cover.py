@@ -7,7 +7,16 @@ as much as it does, then all such *spent* vertices can add no more than the cliq
 from __future__ import annotations
 
 from engines.kernels.bits import BLOCK_WORDS, bitsets, trailing_zeros
-from engines.kernels.state import Bits, Int32s, Int64s, State, inlined_kernel, int32s, int64s
+from engines.kernels.state import (
+    Bits,
+    Int32s,
+    Int64s,
+    State,
+    inlined_kernel,
+    int32s,
+    int64s,
+    kernel,
+)
 
 
 class Cover(State):
@@ -109,16 +118,25 @@ def is_all_spent(cover: Cover, words: int) -> bool:
 
 
 @inlined_kernel
-def build_cover(
-    cover: Cover, rows: Bits, weight: Int64s, words: int, candidates: Bits, budget: int
-) -> None:
-    cover.cliques = 0
+def _add_cliques(cover: Cover, rows: Bits, words: int, budget: int) -> None:
+    while budget > 0 and not is_all_spent(cover, words):
+        budget -= add_clique(cover, rows, words, budget)
+
+
+@kernel
+def build_cover(cover: Cover, rows: Bits, weight: Int64s, candidates: Bits, budget: int) -> None:
+    cover.cliques, words = 0, len(candidates)
     for word in range(words):
         rest = cover.unspent[word] = cover.candidates[word] = candidates[word]
         while rest != 0 and cover.is_weighted:
             vertex = 64 * word + trailing_zeros(rest)
             cover.left[vertex] = weight[vertex]
             rest &= rest - 1
-    while budget > 0 and not is_all_spent(cover, words):
-        budget -= add_clique(cover, rows, words, budget)
+    # Most nodes fit one or two words.
+    if words == 1:
+        _add_cliques(cover, rows, 1, budget)
+    elif words == 2:
+        _add_cliques(cover, rows, 2, budget)
+    else:
+        _add_cliques(cover, rows, words, budget)
     cover.steps += cover.cliques * (4 + 2 * words) << cover.is_weighted

@@ -8,6 +8,7 @@ from engines.clique.packing.partition import tight_partition
 from engines.clique.packing.search import (
     CLOSED,
     FOUND,
+    PAUSED,
     Packing,
     has_branch_left,
     run_packing,
@@ -31,6 +32,7 @@ class PackingEngine(Engine):
         self._run_packing = link.native(run_packing)
         self._cube: Cube = ()
         self._is_ordered = False
+        self._hunt: Packing | None = None
         self._is_contradictory = False
 
     def start(self, cube: Cube) -> None:
@@ -44,23 +46,46 @@ class PackingEngine(Engine):
     def run(self) -> bool:
         packing = self._packing
         if not self._is_ordered:
-            self._is_ordered = True
-            packing.graphs.group = int32s(
-                tight_partition(self._graph, self.link.best, self._run_packing)
-            )
+            self._order()
         while not self._is_contradictory:
+            work = self._hunt_on()
             packing.best = self.link.best
             status = self._run_packing(packing)
             if status == FOUND:
-                self._report()
-            carry_on = self.link.poll(1 + packing.cover.steps // STEPS_PER_WORK)
+                self._report(packing, self._cube)
+            carry_on = self.link.poll(work + 1 + packing.cover.steps // STEPS_PER_WORK)
             if status == CLOSED or not carry_on:
                 return status == CLOSED
         return True
 
-    def _report(self) -> None:
-        packing, taking = self._packing, self._graph.taking
-        is_taken = np.isin(taking, self._cube)
+    def _order(self) -> None:
+        """This waits for the first run, as it is judged against the incumbent."""
+        self._is_ordered = True
+        groups = tight_partition(self._graph, self.link.best, self._run_packing)
+        self._packing.graphs.group = int32s(groups)
+        if len(groups) and not self._cube:
+            hunt = self._hunt = Packing(self._graph)
+            hunt.graphs.group, hunt.best = int32s(groups), int(groups.max())
+            hunt.step_limit = self._packing.step_limit
+            hunt.restart(np.ones(len(groups), bool), 0)
+
+    def _hunt_on(self) -> int:
+        """Look for a member of every clique of the partition: that prunes far more than the proof.
+
+        The proof does not rest on it. Returns the work done.
+        """
+        hunt = self._hunt
+        if hunt is None:
+            return 0
+        status = self._run_packing(hunt)
+        if status == FOUND:
+            self._report(hunt, ())
+        if status != PAUSED or self.link.best >= hunt.best:
+            self._hunt = None
+        return hunt.cover.steps // STEPS_PER_WORK
+
+    def _report(self, packing: Packing, cube: Cube) -> None:
+        is_taken = np.isin(self._graph.taking, cube)
         is_taken[[packing.tried(depth)[0] for depth in range(packing.depth)]] = True
         self.link.found(self._graph.assignment(is_taken), packing.taken_weight[packing.depth])
 

@@ -17,6 +17,8 @@ from engines.packing import PackingGraph, as_bitsets, as_marks
 MOST_DENSITY = 0.4
 MOST_VERTICES = 2048
 TIGHT = 1.4
+# With smaller cliques any partition is that tight.
+LEAST_MEAN_SIZE = 5
 STEPS_PER_CLIQUE = 2_000_000
 NO_PARTITION = np.zeros(0, np.int32)
 
@@ -28,6 +30,7 @@ def tight_partition(
     count = len(graph.weights)
     if count > MOST_VERTICES or (graph.weights != 1).any() or graph.density() > MOST_DENSITY:
         return NO_PARTITION
+    most_cliques = min(TIGHT * best, count / LEAST_MEAN_SIZE)
     compatible = ~as_marks(graph.conflicts, count) & ~np.eye(count, dtype=bool)
     search = Packing(graph._replace(conflicts=as_bitsets(compatible)))
     search.step_limit = STEPS_PER_CLIQUE
@@ -35,7 +38,7 @@ def tight_partition(
     for number in range(count):
         clique = _largest_clique(search, is_left, size, run)
         group[clique], is_left[clique], size = number, False, len(clique)
-        if not clique or number + 1 + is_left.sum() / size > TIGHT * best:
+        if not clique or number + 1 + is_left.sum() / size > most_cliques:
             return NO_PARTITION
         if not is_left.any():
             break

@@ -25,7 +25,6 @@ from engines.kernels.state import (
     Int32s,
     Int64s,
     State,
-    inlined_kernel,
     int32s,
     int64s,
     kernel,
@@ -34,8 +33,6 @@ from engines.packing import PackingGraph, as_bitsets
 from engines.problem import MAX_WEIGHT
 
 PAUSED, FOUND, CLOSED = range(3)
-# Renumbering pays at a node with this many branches, or with fewer if it saves a word.
-BRANCHES_TO_SORT, BRANCHES_TO_SHRINK = 40, 20
 
 
 class Packing(State):
@@ -55,6 +52,8 @@ class Packing(State):
     branch: Int32s
     branch_bound: Int64s
     spent_at: Int64s
+    # Renumbering pays at a node with this many branches, or half as many if it saves a word.
+    branches_to_sort: int
     best: int
     nodes: int
     step_limit: int
@@ -63,8 +62,7 @@ class Packing(State):
         count, words = graph.conflicts.shape
         self.graphs, self.cover = Subgraphs(graph), Cover(count, words)
         self.cover.is_weighted = bool((graph.weights != 1).any())
-        # Where most pairs conflict, a branch is too cheap to spend long on avoiding it.
-        self.absorption = Absorption(words, patience=4 if graph.density() > 0.5 else 12)
+        self.absorption = Absorption(words, graph.density())
         self.candidates = bitsets(words, count + 1)
         self.taken_weight = int64s(count + 1)
         self.level, self.given = int32s(count + 1), int32s(count + 1)
@@ -72,6 +70,8 @@ class Packing(State):
         # Only a dive as deep as the graph is large would touch all of this.
         self.branch = int32s(count * (count + 1) // 2)
         self.branch_bound = int64s(len(self.branch))
+        # The rarer the conflicts, the larger the subtree below each branch.
+        self.branches_to_sort = min(40, 8 + int(64 * graph.density()))
         self.spent_at = int64s(count)
 
     def restart(self, is_candidate: NDArray[np.bool_], taken_weight: int) -> None:
@@ -81,7 +81,7 @@ class Packing(State):
     def tried(self, depth: int) -> NDArray[np.int32]:
         """The vertex that is being searched at this depth, and then those that were."""
         names = np.asarray(self.graphs.name)[self.graphs.first_vertex[self.level[depth]] :]
-        return names[np.asarray(self.branch)[self.next[depth] : self.end[depth]]]
+        return names.take(self.branch[self.next[depth] : self.end[depth]])
 
 
 @kernel
@@ -98,28 +98,20 @@ def _count(vertices: Bits) -> int:
     return count
 
 
-@inlined_kernel
-def _cover_in(packing: Packing, words: int) -> None:
-    depth, cover = packing.depth, packing.cover
-    rows = conflicts_of(packing.graphs, packing.level[depth])
-    weight = weights_of(packing.graphs, packing.level[depth])
-    budget = packing.best - packing.taken_weight[depth]
-    build_cover(cover, rows, weight, words, candidates_at(packing, depth), budget)
-    if not is_all_spent(cover, words):
-        absorb_unspent(packing.absorption, cover, rows, words)
-
-
 @kernel
 def _cover(packing: Packing) -> int:
-    """Returns how many candidates need a branch. Most nodes fit one or two words."""
-    words = packing.graphs.words[packing.level[packing.depth]]
-    if words == 1:
-        _cover_in(packing, 1)
-    elif words == 2:
-        _cover_in(packing, 2)
-    else:
-        _cover_in(packing, words)
-    return _count(packing.cover.unspent[:words])
+    """Returns how many candidates need a branch."""
+    depth, cover = packing.depth, packing.cover
+    rows = conflicts_of(packing.graphs, packing.level[depth])
+    weight, candidates = (
+        weights_of(packing.graphs, packing.level[depth]),
+        candidates_at(packing, depth),
+    )
+    words = len(candidates)
+    build_cover(cover, rows, weight, candidates, packing.best - packing.taken_weight[depth])
+    if not is_all_spent(cover, words):
+        absorb_unspent(packing.absorption, cover, rows, words)
+    return _count(cover.unspent[:words])
 
 
 @kernel
@@ -164,7 +156,7 @@ def _expand(packing: Packing) -> None:
     level, candidates = packing.level[packing.depth], candidates_at(packing, packing.depth)
     branches, count = _cover(packing), _count(candidates)
     words = (count + 63) >> 6
-    enough = BRANCHES_TO_SHRINK if words < len(candidates) else BRANCHES_TO_SORT
+    enough = packing.branches_to_sort >> (words < len(candidates))
     if branches < enough or not has_room(packing.graphs, level, count):
         _list_branches(packing, len(candidates))
         return

@@ -5,7 +5,6 @@ import networkx
 import pytest
 
 from engines.clique.engine import CliqueEngine
-from engines.clique.packing import search
 from engines.clique.packing.engine import PackingEngine
 from engines.engine import Declined
 from engines.local.engine import LocalEngine
@@ -45,11 +44,14 @@ def test_no_index_or_weight_leaves_its_range_when_uncompiled():
 @pytest.mark.parametrize(
     "check", [contract.check_root, contract.check_cubes, contract.check_pauses_and_gifts]
 )
-def test_equals_brute_force_when_every_node_renumbers(check, monkeypatch):
-    monkeypatch.setattr(search, "BRANCHES_TO_SORT", 1)
-    monkeypatch.setattr(TestLink, "native", lambda _, entry: entry)
-    for seed in range(120):
-        check(STEPWISE, packing(seed, 4 + seed % 10), seed)
+def test_equals_brute_force_when_every_node_renumbers(check):
+    def renumbering(problem, link, seed):
+        engine = STEPWISE(problem, link, seed)
+        engine._packing.branches_to_sort = 2
+        return engine
+
+    for seed in range(300):
+        check(renumbering, packing(seed, 4 + seed % 10), seed)
 
 
 def graph_problem(graph, weights):
