@@ -34,7 +34,7 @@ STYLE = {
     "text.parse_math": False,
 }
 # In inches. All charts have the same margins, so that their time axes line up.
-WIDTH, LEFT, RIGHT, BOTTOM, TOP = 9.6, 1.0, 0.2, 0.5, 0.12
+WIDTH, LEFT, RIGHT, BOTTOM, TOP = 9.6, 1.2, 0.2, 0.5, 0.12
 MOST_POINTS = 600
 MOST_MARKERS = 60
 BRIEF_SHARE = 0.1
