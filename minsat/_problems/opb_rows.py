@@ -57,17 +57,23 @@ def normal_row(constraint: Constraint) -> Row:
 
 
 def simplified(row: Row) -> Row:
-    coefficients, literals, least, most = row
-    if most < 0 or least > sum(coefficients):
+    coefficients, literals, least, most = row = _divided(row)
+    if least > 0 or most < 0:
+        return row
+    # Leaving out one term that is as large as the excess is enough, however large it is.
+    excess = sum(coefficients) - most
+    if excess <= 0:
+        return Row([], [], 0, 0)
+    coefficients = [min(size, excess) for size in coefficients]
+    return _divided(Row(coefficients, literals, 0, sum(coefficients) - excess))
+
+
+def _divided(row: Row) -> Row:
+    """By the common divisor of the terms that may be true. Others just exceed the limit."""
+    coefficients, literals, least, limit = row
+    if limit < 0 or least > sum(coefficients):
         return IMPOSSIBLE
-    if least <= 0:
-        # Leaving out one term that is as large as the excess is enough, however large it is.
-        excess = sum(coefficients) - most
-        if excess <= 0:
-            return Row([], [], 0, 0)
-        coefficients = [min(size, excess) for size in coefficients]
-        most = sum(coefficients) - excess
-    divisor = math.gcd(*(size for size in coefficients if size <= most)) or most + 1
-    least, most, unscaled = max(0, -(-least // divisor)), most // divisor, most
-    coefficients = [size // divisor if size <= unscaled else most + 1 for size in coefficients]
+    divisor = math.gcd(*(size for size in coefficients if size <= limit)) or limit + 1
+    least, most = max(0, -(-least // divisor)), limit // divisor
+    coefficients = [size // divisor if size <= limit else most + 1 for size in coefficients]
     return Row(coefficients, literals, least, most) if least <= most else IMPOSSIBLE

@@ -1,0 +1,158 @@
+"""Auctions, OPB and WCSP, from text to the optimum, against brute force."""
+
+import random
+
+import numpy as np
+import pytest
+from pysat.solvers import Minisat22
+
+from engines.configurations import CONFIGURATIONS
+from engines.core.oracle import batches
+from engines.problem import NO_SCORE
+from minsat._instance import WrongSolution
+from minsat._preparation import Errand
+from minsat._problems import auction, drafts, groups, opb_encoding
+from minsat._problems.clauses import ClauseInstance
+from minsat._translation import Layout, Translation
+from tests.support.links import TestLink
+from tests.support.models import CASES, opb_case, read, words
+
+
+@pytest.fixture(params=["usual", "as if large"])
+def sizes(request, monkeypatch):
+    if request.param == "as if large":
+        monkeypatch.setattr(groups, "MAX_PAIRS", 3)
+        monkeypatch.setattr(drafts, "LARGEST_PAIRWISE_GROUP", 2)
+        monkeypatch.setattr(opb_encoding, "MAX_COUNTED_BITS", 0)
+
+
+def uncompiled(entry):
+    return entry
+
+
+def solutions(clauses, variables):
+    """One solution for each way to set these variables, which count from 1."""
+    with Minisat22() as solver:
+        for clause in clauses:
+            solver.add_clause(clause)
+        while solver.solve():
+            true = {literal for literal in solver.get_model() if literal > 0}
+            yield true
+            solver.add_clause([-v if v in true else v for v in variables])
+
+
+def stated_count(instance):
+    if instance.problem == "wcsp":
+        return sum(size if size > 2 else size - 1 for size in instance.domains)
+    return len(instance.bids if instance.problem == "auction" else instance.names)
+
+
+def check_every_solution(case):
+    instance = read(case.text, case.format)
+    reduction = instance.reduce(Errand())
+    formula, found = reduction.formula, {}
+    clauses = ClauseInstance(formula, reduction.maxsat)
+    for true in solutions(formula.hard, range(1, stated_count(instance) + 1)):
+        values = np.isin(np.arange(1, formula.nv + 1), list(true))
+        objective = reduction.objective(clauses.evaluate(values), case.maximises)
+        solution = reduction.decode(np.append(values, True))
+        if reduction.limit is None or objective < reduction.limit:
+            assert instance.evaluate(solution) == objective
+            assert instance.parse_solution(instance.format_solution(solution)) == solution
+            found[tuple(solution)] = objective
+        else:
+            with pytest.raises(WrongSolution):
+                instance.evaluate(solution)
+    assert found == case.objectives
+
+
+@pytest.mark.parametrize("kind", CASES)
+def test_the_formula_has_exactly_the_problems_solutions_and_objectives(kind, sizes):
+    for seed in range(60):
+        check_every_solution(CASES[kind](seed))
+
+
+def test_conflicts_from_a_matrix_are_exact(monkeypatch):
+    monkeypatch.setattr(auction, "PAIRS_PER_GOOD", 0)
+    for seed in range(30):
+        check_every_solution(CASES["auction"](seed))
+
+
+def close_cube(engine, cube):
+    engine.start(cube)
+    assert engine.run()
+
+
+def optimum(case, name, resumed=False):
+    reduction = read(case.text, case.format).reduce(Errand())
+    translation = Translation(reduction.formula, reduction.maxsat, uncompiled)
+    if not translation.presolved.feasible:
+        return None
+    if resumed:
+        anything = [np.zeros(part.variables, bool) for part in translation.presolved.parts]
+        layout = Layout(translation.values(anything), translation.part_variables())
+        translation = Translation(reduction.formula, reduction.maxsat, uncompiled, layout)
+    score = 0
+    for part in translation.presolved.parts:
+        link = TestLink(part, compiled=False)
+        close_cube(CONFIGURATIONS[name].build(part, link, 0), ())
+        if link.best == NO_SCORE:
+            return None
+        score += link.best
+    objective = reduction.objective(translation.objective(score), case.maximises)
+    return objective if reduction.limit is None or objective < reduction.limit else None
+
+
+@pytest.mark.parametrize("name", ["ilp", "core"])
+@pytest.mark.parametrize("kind", CASES)
+def test_presolve_and_an_engine_find_the_optimum(kind, name, sizes):
+    for seed in range(100, 140):
+        case = opb_case(seed, 1 + seed % 4 * 9) if kind == "opb" else CASES[kind](seed)
+        assert optimum(case, name, resumed=seed % 4 == 0) == case.optimum(), seed
+
+
+def test_ilp_takes_the_clauses_where_coefficients_are_too_large_to_trust():
+    big = 10**13
+    text = f"max: 5 a +4 b +3 c; {big + 2} a +{big + 1} b +{big} c <= {2 * big + 2};"
+    case = opb_case(0)._replace(text=text, maximises=True)
+    assert optimum(case, "ilp") == 8
+
+
+def test_a_row_whose_clauses_fall_into_parts_keeps_its_meaning():
+    text = "min: 1 a +2 b +3 c +5 d; 1 a +1 b +4 c +4 d = 5;"
+    assert optimum(opb_case(1)._replace(text=text), "ilp") == 4
+
+
+@pytest.mark.parametrize("name", ["ilp", "core"])
+@pytest.mark.parametrize("kind", CASES)
+def test_cubes_may_name_any_variable(kind, name, sizes):
+    for seed in range(200, 215):
+        case = opb_case(seed, 9) if kind == "opb" else CASES[kind](seed)
+        reduction, chance = read(case.text, kind).reduce(Errand()), random.Random(seed)
+        for part in Translation(reduction.formula, reduction.maxsat, uncompiled).presolved.parts:
+            link = TestLink(part, compiled=False)
+            engine = CONFIGURATIONS[name].build(part, link, seed)
+            hard = [clause for batch in batches(part.hard) for clause in batch]
+            stated = (np.flatnonzero(part.stated_variables()) + 1).tolist()
+            for _ in range(3):
+                cube = tuple(chance.sample(range(2 * part.variables), 2))
+                units = [[(literal // 2 + 1) * (-1) ** literal] for literal in cube]
+                scores = [
+                    part.score(np.isin(np.arange(1, part.variables + 1), list(true)))
+                    for true in solutions(hard + units, stated)
+                ]
+                best = max(scores, default=NO_SCORE)
+                link.best = max(NO_SCORE, best - 1) if seed % 2 else NO_SCORE
+                close_cube(engine, cube)
+                assert link.best >= best
+
+
+def test_a_default_cost_is_not_enumerated():
+    text = words("big 30 10 1 99", *[10] * 30, 30, *range(30), 7, 1, *[3] * 30, 2)
+    reduction = read(text, "wcsp").reduce(Errand())
+    assert (reduction.constant, len(reduction.formula.soft)) == (2, 30)
+
+
+def test_a_good_that_thousands_want_takes_clauses_in_proportion():
+    formula = auction.AuctionInstance([auction.Bid(1, ["lot"])] * 10_000).formula()
+    assert len(formula.hard) < 30_000

@@ -1,0 +1,141 @@
+"""Seeded auctions, OPB models and WCSPs as text, each with a brute force on its own definition.
+
+A case holds the objective of every solution, by the solution as we report it.
+"""
+
+import io
+import itertools
+import operator
+import random
+from decimal import Decimal
+from typing import NamedTuple
+
+from minsat._formats.reading import Request, read_instance
+from minsat._preparation import Errand
+
+
+class Case(NamedTuple):
+    format: str
+    text: str
+    objectives: dict
+    maximises: bool = False
+
+    def optimum(self):
+        return (max if self.maximises else min)(self.objectives.values(), default=None)
+
+
+def read(text, format, notes=None):
+    stream = io.BytesIO(text if isinstance(text, bytes) else text.encode())
+    return read_instance(
+        stream, Request(format), Errand([].append if notes is None else notes.append)
+    )
+
+
+def words(*items):
+    return " ".join(map(str, items))
+
+
+def auction_case(seed):
+    chance = random.Random(seed)
+    count, goods, is_cats = chance.randint(1, 9), chance.randint(3, 12), seed % 2
+    ids = chance.sample(range(50), count) if is_cats else range(1, count + 1)
+    prices = [Decimal(chance.randint(0, 999)).scaleb(-chance.choice([0, 1, 3])) for _ in ids]
+    bundles = [chance.choices(range(goods), k=chance.randint(1, 4)) for _ in ids]
+    lines = [f"goods {goods}\nbids {count}" if is_cats else words(goods, count)]
+    for name, price, bundle in zip(ids, prices, bundles, strict=True):
+        lines.append(words(name, price, *bundle, "#") if is_cats else words(price, *bundle))
+    objectives = {}
+    for size in range(count + 1):
+        for taken in itertools.combinations(range(count), size):
+            sold = [good for bid in taken for good in set(bundles[bid])]
+            if len(sold) == len(set(sold)):
+                objectives[tuple(ids[bid] for bid in taken)] = sum(prices[bid] for bid in taken)
+    return Case("auction", "\n".join(lines), objectives, True)
+
+
+COMPARE = {
+    ">=": operator.ge,
+    "<=": operator.le,
+    "=": operator.eq,
+    ">": operator.gt,
+    "<": operator.lt,
+}
+
+
+def opb_case(seed, largest=None):
+    chance = random.Random(seed)
+    count, maximises = chance.randint(2, 9), seed % 3 == 0
+    planted = [chance.random() < 0.5 for _ in range(count)]
+
+    def terms(variables, largest):
+        return [(chance.randint(-largest, largest), chance.random() < 0.7, v) for v in variables]
+
+    def value(terms, truth):
+        return sum(size for size, is_plain, v in terms if truth[v] == is_plain)
+
+    def written(terms):
+        return words(*(f"{size:+} {'' if plain else '~'}x{v + 1}" for size, plain, v in terms))
+
+    objective, rows = terms(range(count), chance.choice([1, 5, 1000])), []
+    for _ in range(chance.randint(1, 5)):
+        variables = chance.choices(range(count), k=chance.randint(1, 10))
+        left = terms(variables, largest or chance.choice([1, 1, 3, 20, 1000, 2**55]))
+        if chance.random() < 0.15:
+            left = [(size * 10**30, *rest) for size, *rest in left]
+        relation = chance.choice([">=", ">=", "<=", "<=", "=", "=", ">", "<"])
+        shift = (relation == "<") - (relation == ">") + (chance.random() < 0.1)
+        rows.append((left, relation, value(left, planted) + shift))
+    lines = [f"{'max' if maximises else 'min'}: {written(objective)} ;"]
+    lines += [f"{written(left)} {relation} {right};" for left, relation, right in rows]
+    objectives = {
+        tuple(f"{'' if on else '-'}x{v}" for v, on in enumerate(truth, 1)): value(objective, truth)
+        for truth in itertools.product([False, True], repeat=count)
+        if all(COMPARE[relation](value(left, truth), right) for left, relation, right in rows)
+    }
+    return Case("opb", "\n".join(lines), objectives, maximises)
+
+
+def wcsp_case(seed):
+    chance = random.Random(seed)
+    domains = [chance.choice([1, 2, 2, 3, 3, 4]) for _ in range(chance.randint(1, 4))]
+    domains.append(chance.choice([2, 5, 12, 35 if len(domains) < 3 else 3]))
+    dearest = chance.choice([1, 3, 100])
+    top = chance.choice([3 * dearest, 6 * dearest, 10**30])
+
+    def cost():
+        return (
+            chance.choice([top, top + 7]) if chance.random() < 0.12 else chance.randint(0, dearest)
+        )
+
+    functions, shared, lines = [], [], []
+    for _ in range(chance.randint(0, 6)):
+        scope = chance.choices(range(len(domains)), k=chance.choice([0, 1, 1, 2, 2, 2, 3, 4]))
+        sizes = [domains[variable] for variable in scope]
+        fitting = [number for number, table in enumerate(shared, 1) if table[0] == sizes]
+        if fitting:
+            _, default, costs = shared[fitting[-1] - 1]
+            lines.append(words(len(scope), *scope, default, -fitting[-1]))
+        else:
+            tuples = list(itertools.islice(itertools.product(*map(range, sizes)), 300))
+            listed = chance.sample(tuples, round(len(tuples) * chance.choice([0.1, 0.5, 0.9, 1])))
+            default, costs = chance.choice([0, cost()]), {values: cost() for values in listed}
+            is_shared = bool(scope) and chance.random() < 0.5
+            shared += [(sizes, default, costs)] * is_shared
+            lines.append(
+                words(-len(scope) if is_shared else len(scope), *scope, default, len(costs))
+            )
+            lines += [words(*values, cost) for values, cost in costs.items()]
+        functions.append((scope, default, costs))
+    totals = {
+        values: sum(
+            costs.get(tuple(values[variable] for variable in scope), default)
+            for scope, default, costs in functions
+        )
+        for values in itertools.product(*map(range, domains))
+    }
+    head = [words("case", len(domains), max(domains), len(functions), top), words(*domains)]
+    objectives = {values: total for values, total in totals.items() if total < top}
+    return Case("wcsp", "\n".join(head + lines), objectives)
+
+
+CASES = {"auction": auction_case, "opb": opb_case, "wcsp": wcsp_case}
