@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import threading
+from contextlib import suppress
 from typing import TextIO
 
 from minsat._errors import counted
@@ -76,6 +77,10 @@ class Output:
         self.note(_credit(answer))
         self._line(f"s {STATUS_LINES[answer.status]}")
         if instance and answer.solution is not None:
+            if isinstance(self._stream, io.TextIOWrapper) and not self._stream.isatty():
+                # Saved names must read back as the input's, whatever the locale.
+                with suppress(BrokenPipeError):
+                    self._stream.reconfigure(encoding="utf-8", errors="backslashreplace")
             self._line(f"v {instance.format_solution(answer.solution)}")
 
 

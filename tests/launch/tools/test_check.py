@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from minsat._wording import PROBLEMS
-from tests.support.command import ROOT, run
+from tests.support.command import ROOT, run, run_command
 from tests.support.tools import KINDS, call, output_of, refusal, write_input
 
 SAMPLES = ROOT / "tests/minsat/samples"
@@ -62,6 +62,14 @@ def test_a_format_that_was_named_need_not_be_named_again(tmp_path):
     path.write_text("1 2 0\n2 3 0\n")
     saved.write_text(output_of(path, "--format", "graph"))
     assert "clique is valid" in output_of("check", path, saved)
+
+
+def test_names_survive_an_output_that_is_not_utf_8(tmp_path):
+    path, saved = tmp_path / "edges", tmp_path / "saved"
+    path.write_text("Zoë,b c\nb c,李\n李,Zoë\n", "utf-8")
+    with saved.open("wb") as stream:
+        run_command(path, "--workers", 1, env={"PYTHONIOENCODING": "cp1252"}, stdout=stream)
+    assert "is valid and has size 3" in output_of("check", path, saved)
 
 
 @pytest.mark.parametrize(
