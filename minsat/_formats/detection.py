@@ -76,12 +76,10 @@ def _says_too_little(head: bytes) -> bool:
 def _by_keyword(head: bytes) -> list[str]:
     if _is_wcsp(head):
         return ["wcsp"]
-    if re.match(rb"\s*\*(?!vertices)", head, re.I):
-        return ["opb"]
-    if first := STATEMENT.search(head):
-        line = re.split(rb"\sc\s", first[1][:4096])[0]
-        return [name for mark, name in KEYWORDS.items() if re.match(mark, line, re.I)][:1]
-    return []
+    first = STATEMENT.search(head)
+    line = re.split(rb"\sc\s", first[1][:4096])[0] if first else b""
+    names = [name for mark, name in KEYWORDS.items() if re.match(mark, line, re.I)]
+    return names[:1] or ["opb"] * bool(re.match(rb"\s*\*(?!vertices)", head, re.I))
 
 
 def _is_wcsp(head: bytes) -> bool:

@@ -17,10 +17,10 @@ from tests.minsat.test_reading import Endless
 BANNER = "%%MatrixMarket matrix coordinate"
 
 
-def read(content, problem=None, notes=None, format=None):
+def read(content, problem=None, notes=None):
     stream = io.BytesIO(content.encode() if isinstance(content, str) else content)
     return read_instance(
-        stream, Request(format, problem), Errand(([] if notes is None else notes).append)
+        stream, Request(problem=problem), Errand(([] if notes is None else notes).append)
     )
 
 
@@ -167,6 +167,9 @@ def test_names_are_kept(content, names):
         ("1 2 5\n2 3 5\n3 4\n", ":3: found 2 columns, but other edges have 3"),
         ("a b c\nb c d\n", ":2: expected a weight, found 'd'"),
         ("1 2 0,5\n2 3 1,5\n", ":2: .*write decimals with a point"),
+        ("1 2\n2.0 3\n", ": '2' and '2.0' are one name in two spellings"),
+        ("a \u00e9\na e\u0301\n", ": .* are one name in two spellings"),
+        ("1,2\n#REF!,3\n", ":2: '#REF!' is a spreadsheet's error"),
         ("a,b\n,c\n", ":2: a vertex has no name"),
         ('a,b\n"b,c\n', ":2: a quoted name does not end"),
     ],
@@ -174,6 +177,23 @@ def test_names_are_kept(content, names):
 def test_a_bad_graph_is_refused_with_its_place_and_cause(content, message):
     with pytest.raises(minsat.InputError, match=f"^<stream>{message}"):
         read(content, "max-cut")
+
+
+@pytest.mark.parametrize(
+    ("content", "warning"),
+    [
+        ("My friends\nAnn\tBob\n", "line 1 is read as an edge"),
+        ("Ann Bob\nBOB Ann\n", "'BOB' and 'Bob' are read as two vertices"),
+        ("1 2\n3 4\n5 NaN\n", "'NaN' is read as one too"),
+        ("5 9\n1 2\n3 4\n", "the file is cut off or the count is wrong"),
+        ("p edge 3 1\ne 1 2\ne 2 3\n", "declares only 1"),
+        ("1 2 7\n2 3 7\n", "count only for --problem max-cut"),
+    ],
+)
+def test_what_may_be_a_slip_gets_a_warning(content, warning):
+    notes = []
+    read(content, notes=notes)
+    assert [warning in note for note in notes] == [False, True]
 
 
 @pytest.mark.parametrize("piece", [b"1 2\n", b"# c\n", b"a"])

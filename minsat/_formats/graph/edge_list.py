@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from minsat._errors import InputError, counted
+from minsat._formats.graph.names import PLAIN_NUMBER, Codes, is_plain_number
 from minsat._formats.graph.reader import GAP, GraphReader, is_number, run_of
 from minsat._formats.text import NUMBER, quoted
-from minsat._problems.graph import Graph, Name, check_size
+from minsat._problems.graph import Graph, check_size
 
-PLAIN_NUMBER = rb"(?:0|[1-9]\d{0,17}+)"
 PLAIN_NAME = rb'[^\0- \x7f,;"#%{]++'
-FIRST_NAMED = 10**18
+SPREADSHEET_ERROR = re.compile(rb"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)(?![^,;\t])")
 COMMENT = re.compile(rb'((?:[^"\s]|"[^"]*"|\s(?![#%]))*+)\s[#%].*')
 # Above a list of numbers, `c` before a word begins a comment, and is no vertex.
 DIMACS_COMMENTS = re.compile(rb"(?:\s*+c\b(?![ \t]+\d+[ \t]*\n).*+)++(?:\s++\d[-\d. \t]*+)++\s*")
@@ -25,34 +25,6 @@ FIRST_TITLE = re.compile(rb"(source|src|from|start|tail)[ _]?(node)?[ _]?(id)?",
 SECOND_TITLE = re.compile(rb"(target|dst|dest|destination|to|end|head)[ _]?(node)?[ _]?(id)?", re.I)
 WEIGHT_TITLE = re.compile(rb"weight", re.I)
 EITHER_TITLE = re.compile(rb"(node|vertex|id)[ _]?[12abuv]|[uv]", re.I)
-
-_is_plain_number = re.compile(PLAIN_NUMBER).fullmatch
-
-
-class _Codes(dict[bytes, int]):
-    """A number for each name. A plain number is its own, so that runs of them need no look-up."""
-
-    def __init__(self) -> None:
-        self.named: list[bytes] = []
-
-    def __missing__(self, name: bytes) -> int:
-        if _is_plain_number(name):
-            self[name] = int(name)
-        else:
-            self[name] = FIRST_NAMED + len(self.named)
-            self.named.append(name)
-        return self[name]
-
-    def names(self, codes: list[int]) -> list[Name]:
-        """Numbers if they all are, and otherwise text."""
-        if not codes or codes[-1] < FIRST_NAMED:
-            return list(codes)
-        words = [
-            b"%d" % code if code < FIRST_NAMED else self.named[code - FIRST_NAMED] for code in codes
-        ]
-        if all(word != b"-0" and _is_plain_number(word.removeprefix(b"-")) for word in words):
-            return list(map(int, words))
-        return [word.decode(errors="backslashreplace") for word in words]
 
 
 class _Row(NamedTuple):
@@ -72,11 +44,13 @@ class EdgeListReader(GraphReader):
     _has_attributes = False
 
     def read(self) -> Graph:
-        self._codes = _Codes()
+        self._codes = Codes()
         self._has_dimacs_comments = DIMACS_COMMENTS.fullmatch(self.text.head) is not None
         return super().read()
 
     def take_line(self, line: bytes) -> None:
+        if line[0] == ord("#") and (cell := SPREADSHEET_ERROR.match(line)):
+            raise InputError(f"{quoted(cell[0])} is a spreadsheet's error, not a vertex")
         if line[0] in b"#%" or (self._first is None and line.startswith(b"sep=")):
             return
         self.refuse_binary(line)
@@ -149,9 +123,8 @@ class EdgeListReader(GraphReader):
             self.line, self._width = self._first.line, self._width or len(self._first.fields)
             self._take_fields(self._first.fields)
         codes, ends = np.unique(self.edge_table(), return_inverse=True)
-        names = self._codes.names(codes.tolist())
-        if self._codes.named and len(set(names)) < len(names):
-            raise InputError("two names that are not UTF-8 look alike; save the file as UTF-8")
+        self.line = 0
+        names = self._codes.names(codes.tolist(), self.warnings.append)
         return self.graph(names, ends.reshape(-1, 2), None)
 
     def _is_titles(self, first: _Row) -> bool:
@@ -166,14 +139,14 @@ class EdgeListReader(GraphReader):
             return True
         if self._width and all(map(is_number, self._codes.named)):
             return len(first.fields) == self._width
-        if self._width and self._separator:
+        if self._width:
             advice = "if it is a header, put # before it"
             self.warnings.append(f"line {first.line} is read as an edge; {advice}")
         return False
 
     def _sizes(self, first: _Row) -> tuple[int, int] | None:
         """The numbers of vertices and edges, if the first row is those."""
-        if len(first.fields) != 2 or not all(map(_is_plain_number, first.fields)):
+        if len(first.fields) != 2 or not all(map(is_plain_number, first.fields)):
             return None
         vertices, edges = map(int, first.fields)
         if self._has_attributes or self._codes.named or not self._width:
