@@ -27,9 +27,9 @@ def _unpacked(text: str, kind: str) -> NDArray[np.integer[Any]]:
 
 
 def encode_reduction(reduction: Reduction) -> Document:
-    formula, legend = reduction.formula, None
-    if isinstance(reduction.decode, Legend):
-        legend = [_packed(column, "<i4") for column in reduction.decode[:2]]
+    formula, decode, legend = reduction.formula, reduction.decode, None
+    if isinstance(decode, Legend):
+        legend = [_packed(column, "<i4") for column in (decode.variables, decode.items)]
     return {
         "variables": formula.nv,
         "lengths": _packed(np.diff(formula._starts), "<i4"),

@@ -40,7 +40,7 @@ class Weighting(NamedTuple):
                 (-digits if number < 0 else digits) * 10 ** (scale.places - places)
                 for number, (digits, places) in zip(numbers, parts, strict=True)
             ]
-        if max(map(abs, units), default=0) > MAX_WEIGHT:
+        if not -MAX_WEIGHT <= min(units, default=0) <= max(units, default=0) <= MAX_WEIGHT:
             raise _too_heavy(scale)
         return Weighting(np.array(units, np.int64), scale)
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,8 @@ from minsat._instance import Solution
 ALWAYS = 0
 
 
-class Legend(NamedTuple):
+@dataclass(frozen=True)
+class Legend:
     """Item `items[k]` is chosen if `variables[k]` is true, or is ALWAYS."""
 
     variables: NDArray[np.integer[Any]]

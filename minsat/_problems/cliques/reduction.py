@@ -98,13 +98,16 @@ def _reduce_sparse(
     left = np.unique(np.concatenate(blocks))
     errand.note(f"{len(left):,} vertices are left after a search of each one's neighbourhood")
     conflicts = _conflicts(below, blocks, left, errand)
-    # The clique that is known is one more item, which excludes all the others.
-    known = np.column_stack([np.arange(len(left)), np.full(len(left), len(left))])
-    items = Weighting(np.append(weights.units[left], weights.units[clique].sum()), weights.scale)
-    formula = _packing(items, np.concatenate([conflicts, known], dtype=np.int32))
+    # The clique that is known stands beside them as items of its own, which exclude all the others.
+    # It is one item, unless that would cost a single block its equal weights.
+    is_split = len(blocks) == 1 and np.ptp(weights.units) == 0
+    known = weights.units[clique] if is_split else weights.units[clique].sum(keepdims=True)
+    items = Weighting(np.append(weights.units[left], known), weights.scale)
+    excluded = np.argwhere(np.ones((len(left), len(known)), bool)) + np.array([0, len(left)])
+    formula = _packing(items, np.concatenate([conflicts, excluded], dtype=np.int32))
     if len(blocks) > 1:
         _confine(formula, [np.searchsorted(left, block) for block in blocks], len(left))
-    variables = np.append(np.arange(len(left)), np.full(len(clique), len(left))) + 1
+    variables = np.append(np.arange(len(left)), len(left) + is_split * np.arange(len(clique))) + 1
     legend = Legend(variables, vertices[np.append(left, clique)], named)
     return Reduction(formula, legend, constant=items.total())
 
@@ -152,8 +155,9 @@ def _confine(formula: Formula, blocks: Sequence[Vertices], count: int) -> None:
     selected = formula.nv + 1 + np.arange(len(blocks), dtype=np.int32)
     owners = np.concatenate(blocks, dtype=np.int32)
     needs = group(owners, np.repeat(selected, list(map(len, blocks))), count)
-    literals = np.insert(np.asarray(needs.items), needs.starts[:-1], -1 - np.arange(count))
-    add_clauses(formula, literals, np.diff(needs.starts) + 1)
+    starts = np.asarray(needs.starts)
+    literals = np.insert(np.asarray(needs.items), starts[:-1], -1 - np.arange(count))
+    add_clauses(formula, literals, np.diff(starts) + 1)
     so_far = selected[:-1] + len(blocks)
     add_rows(formula, np.column_stack([-selected[:-1], so_far]))
     add_rows(formula, np.column_stack([-so_far[:-1], so_far[1:]]))
