@@ -89,14 +89,11 @@ class Checkpoint:
         return reduction
 
     def translate(self, formula: Formula, maxsat: bool, native: Native) -> Translation:
-        """Presolve afresh, or as the checkpoint says; `races` and `past` are then set."""
-        self._identity = self._identity or form.fingerprint(formula)
+        """After `restore`. Presolves afresh, or as the checkpoint says, with `races` and `past`."""
         document, self._document = self._document, None
         if document is None:
             return Translation(formula, maxsat, native)
         with self._refusing(), form.well_formed():
-            if document["fingerprint"] != self._identity:
-                raise InputError("the checkpoint belongs to another problem")
             if document["maxsat"] != maxsat:
                 raise InputError(f"the checkpoint was made with{'out' * maxsat} --maxsat")
             layout = form.decode_layout(document)

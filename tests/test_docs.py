@@ -1,4 +1,7 @@
 import re
+import shutil
+
+import pytest
 
 import minsat
 from launch.arguments import solve_parser
@@ -9,11 +12,21 @@ def page(name):
     return (ROOT / "docs" / name).read_text()
 
 
-def test_the_python_example_runs():
-    (example,) = re.findall(r"```python\n(.*?)```", page("python.md"), re.S)
+EXAMPLES = {
+    path.name: examples
+    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+    if (examples := re.findall(r"```python\n(.*?)```", path.read_text(), re.S))
+}
+
+
+@pytest.mark.parametrize("name", sorted({"python.md", *EXAMPLES}))
+def test_the_python_examples_run(name, tmp_path, monkeypatch):
+    """Those of one page build on each other, and state their results as assertions."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
     names = {}
-    exec(example, names)
-    assert names["result"].status == "optimal"
+    for example in EXAMPLES[name]:
+        exec(compile(example, name, "exec"), names)
 
 
 def test_every_option_and_configuration_is_documented():

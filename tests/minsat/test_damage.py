@@ -1,0 +1,74 @@
+import io
+import random
+import time
+from contextlib import closing
+
+import pytest
+
+import minsat
+from minsat._formats.reading import Request, read_instance
+from minsat._preparation import Errand
+from minsat._solving import Observer, Options, Solve
+from portfolio.transports.processes import ProcessTransport
+from tests.minsat.test_graph_reading import binary
+
+EDGES = [(1, 2), (1, 3), (2, 3), (3, 4), (4, 5), (5, 6), (4, 6), (2, 4), (1, 6), (2, 6), (3, 6)]
+
+
+def listed(line):
+    return "".join(line.format(one, other, one * other) for one, other in EDGES)
+
+
+FILES = {
+    "wcnf": "c x\np wcnf 3 4 99\n99 1 -2 0\n99 -1 3 0\n5 2 3 0\n7 -3 0\n",
+    "wcnf 2022": "h 1 -2 0\nh -1 3 0\n0.5 2 3 0\n7 -3 0\n",
+    "dimacs": "c x\np edge 6 11\nn 1 4\nn 2 0.5\n" + listed("e {} {}\n"),
+    "binary dimacs": binary(12, EDGES),
+    "matrix market": "%%MatrixMarket matrix coordinate real general\n6 6 11\n"
+    + listed("{} {} {}\n"),
+    "edge list": "# x\n" + listed("{} {}\n"),
+    "rudy": "6 11\n" + listed("{} {} -{}\n"),
+    "csv": 'source,target,weight\n"a b",v1,2\n' + listed("v{},v{},{}\n"),
+    "networkx": listed("{} {} {{'weight': {}}}\n"),
+    "cats": "% x\ngoods 3\nbids 3\ndummy 1\n0\t2.5\t0\t1\t3\t#\n1\t4\t1\t2\t#\n2\t3\t2\t3\t#\n",
+    "bare cats": "3 2 #\n0 2.5 0 1 #\n1 4 1 2 #\n",
+    "lau and goh": "4 3\n2.5 1 2 3\n4.25 2\n3.0 3 4\n",
+    "opb": "* x\nmin: +2 x1 -3 x2 +1 ~x3 ;\n+1 x1 +2 x2 +3 x3 >= 3 ;\n+1*x1 -1*x2 = 0;\n",
+    "wcsp": "name 3 3 3 20\n2 3 2\n1 0 0 1\n1 4\n2 0 1 1 2\n0 0 0\n1 2 20\n2 1 2 0 1\n0 1 3\n",
+}
+PIECES = [
+    *(bytes([byte]) for byte in b'0129 \t\n-+.,;"#%*=~ecnpx{}\0\xff'),
+    *(b"", b"", b"1e99", b"9" * 19, b"9" * 5000, b"-1", b"\n\n", b"\xc2\xa0", b"nan"),
+]
+
+
+def damaged(content, chance):
+    for _ in range(chance.randint(1, 3)):
+        at, lines = chance.randrange(len(content) + 1), content.splitlines(keepends=True) or [b""]
+        lines[chance.randrange(len(lines))] = chance.choice([b"", *lines])
+        changed = content[:at] + chance.choice(PIECES) + content[at + chance.randint(0, 2) :]
+        content = chance.choice([changed, changed, changed, content[:at], b"".join(lines)])
+    return content
+
+
+def answer(content, request):
+    instance = read_instance(io.BytesIO(content), request, Errand())
+    with closing(ProcessTransport(1)) as transport:
+        return Solve(Options(time.monotonic()), transport, Observer()).run(lambda _: instance)
+
+
+@pytest.mark.parametrize("form", FILES)
+def test_a_damaged_file_gives_an_answer_or_one_line(form):
+    clean = FILES[form] if isinstance(FILES[form], bytes) else FILES[form].encode()
+    assert answer(clean, Request()).status == "optimal"
+    request = Request(problem="max-cut" if form in ("matrix market", "rudy", "csv") else None)
+    refused = 0
+    for seed in range(150):
+        try:
+            status = answer(damaged(clean, random.Random(seed)), request).status
+        except minsat.InputError as error:
+            assert str(error).isprintable() and len(str(error)) < 300, seed
+            refused += 1
+        else:
+            assert status in ("optimal", "infeasible"), seed
+    assert 20 < refused < 150
