@@ -13,6 +13,7 @@ CONTENDERS = [
     "clique",
     "clique-greedy",
     "clique-packing",
+    "clique-plain",
     "maxsat-natural",
     "maxsat-light",
     "core",

@@ -8,12 +8,16 @@ import os
 import shutil
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from decimal import Decimal
 from pathlib import Path
 from tempfile import TemporaryDirectory, TemporaryFile
 from typing import Any, NamedTuple
+
+import psutil
 
 SOLVER = [sys.executable, "-m", "launch"]
 
@@ -31,22 +35,53 @@ class Solved(NamedTuple):
     result: dict[str, Any]
 
 
-def timed(words: Sequence[object], answers: Sequence[int] = (0,), **environment: str) -> Timed:
-    with TemporaryFile("w+") as output:
+def timed(
+    words: Sequence[object],
+    answers: Sequence[int] | None = (0,),
+    limit: float | None = None,
+    **environment: str,
+) -> Timed:
+    """An exit code outside `answers` raises. After `limit` seconds, the process is killed."""
+    with TemporaryFile("w+", errors="replace") as output:
         began = time.perf_counter()
         child = subprocess.Popen(
             list(map(str, words)),
             stdin=subprocess.DEVNULL,
             stdout=output,
-            env={**os.environ, **environment},
+            # A warm cache includes the byte code of libraries, which not every installer writes.
+            env={**os.environ, "PYTHONDONTWRITEBYTECODE": "", **environment},
         )
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - began
+        with _killed_after(child.pid, limit):
+            _, status, usage = os.wait4(child.pid, 0)
+            seconds = time.perf_counter() - began
         child.returncode = os.waitstatus_to_exitcode(status)
-        if child.returncode not in answers:
+        if answers is not None and child.returncode not in answers:
             raise subprocess.CalledProcessError(child.returncode, child.args)
         output.seek(0)
         return Timed(seconds, usage.ru_maxrss / 1024, output.read())
+
+
+@contextmanager
+def _killed_after(pid: int, limit: float | None) -> Iterator[None]:
+    """With its descendants, since a peer may be a script that starts the real solver."""
+    root = psutil.Process(pid)
+
+    def kill() -> None:
+        with suppress(psutil.NoSuchProcess):
+            for process in [root, *root.children(recursive=True)]:
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+
+    timer = threading.Timer(limit or 0, kill)
+    if limit is not None:
+        timer.start()
+    try:
+        yield
+    except BaseException:
+        kill()
+        raise
+    finally:
+        timer.cancel()
 
 
 def solved(path: Path, *options: object, ranks: int = 0) -> Solved:
@@ -59,10 +94,13 @@ def solved(path: Path, *options: object, ranks: int = 0) -> Solved:
         )
 
 
-def program(name: str) -> str:
+def find_program(name: str) -> str | None:
     """From beside our interpreter, where the `mpich` extra puts mpirun, or from PATH."""
-    found = shutil.which(name, path=Path(sys.executable).parent) or shutil.which(name)
-    return found or sys.exit(f"{name} is not on PATH")
+    return shutil.which(name, path=Path(sys.executable).parent) or shutil.which(name)
+
+
+def program(name: str) -> str:
+    return find_program(name) or sys.exit(f"{name} is not on PATH")
 
 
 def warm() -> None:

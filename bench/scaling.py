@@ -1,7 +1,7 @@
-"""Random Min-3SAT: one worker against the C yardstick, and against more workers.
+"""Random Min-3SAT: one worker against more workers, and against MPI ranks.
 
-`yardstick FILE` must be on PATH, and print the optimum and its nodes. Speeds and nodes are
-relative to one worker's. Start-up is the time that the same command takes on a trivial formula.
+Speeds and nodes are relative to one worker's. Start-up is the time that the same command takes on a
+trivial formula.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from collections import Counter, defaultdict
 from statistics import median
 
 from bench.families import as_file
-from bench.runs import program, require_agreement, solved, timed, warm
+from bench.runs import require_agreement, solved, warm
 from minsat._generators import random_kcnf
 
 BASE = "1 worker"
@@ -28,7 +28,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--variables", type=int, default=100)
-    parser.add_argument("--skip", nargs="*", default=[], choices=["yardstick", *list(WAYS)[1:]])
+    parser.add_argument("--skip", nargs="*", default=[], choices=list(WAYS)[1:])
     arguments = parser.parse_args()
     warm()
     seconds: defaultdict[str, float] = defaultdict(float)
@@ -37,12 +37,6 @@ def main() -> None:
     for seed in range(arguments.seeds):
         optima: set[object] = set()
         with as_file(random_kcnf(seed, arguments.variables, arguments.variables * 17 // 4)) as path:
-            if "yardstick" not in arguments.skip:
-                peer = timed([program("yardstick"), path])
-                optimum, peer_nodes = map(int, peer.output.split()[:2])
-                optima.add(optimum)
-                seconds["yardstick"] += peer.seconds
-                nodes["yardstick"] += peer_nodes
             for way, (workers, ranks) in WAYS.items():
                 if way not in arguments.skip:
                     run = solved(path, "--workers", workers, ranks=ranks)
@@ -53,7 +47,7 @@ def main() -> None:
         require_agreement(optima)
     with as_file(random_kcnf(0, 40, 170)) as trivial:
         searching = dict(seconds)
-        for way in WAYS.keys() & seconds.keys():
+        for way in seconds:
             workers, ranks = WAYS[way]
             starts = [solved(trivial, "--workers", workers, ranks=ranks).seconds for _ in range(5)]
             searching[way] -= arguments.seeds * median(starts)
@@ -64,7 +58,7 @@ def main() -> None:
         cells = [
             f"{total:.1f}",
             *(f"{ratio:.2f}" for ratio in ratios),
-            f"{megabytes[way]:.0f}" if way in WAYS else "",
+            f"{megabytes[way]:.0f}",
         ]
         print(f"| {way} | {' | '.join(cells)} |")
 

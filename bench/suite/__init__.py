@@ -1,0 +1,1 @@
+"""Our defaults beside the fastest public solvers: `python -m bench.suite`."""
