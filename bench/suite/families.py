@@ -94,7 +94,8 @@ _PARTIAL = ("akmaxsat", "wmaxcdcl")
 FAMILIES = {
     "min-3sat-yardstick": Family(("yardstick",), 5, _minsat(4.25), (100, 105, 110), (115, 120)),
     "min-3sat": Family(("akmaxsat", "momc"), 25, _minsat(4.25), (100, 100), (110, 120)),
-    "min-5sat": Family(("momc", "akmaxsat"), 25, _minsat(10, length=5), (50, 50), (54, 58)),
+    # akmaxsat is several times slower than MoMC on clauses this long.
+    "min-5sat": Family(("momc",), 25, _minsat(10, length=5), (52, 54), (56, 60)),
     "weighted": Family(
         ("tsm-mwc", "akmaxsat"), 3, _minsat(4.25, heaviest=100), (75, 78, 80), (90, 95)
     ),
