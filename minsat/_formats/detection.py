@@ -30,6 +30,7 @@ KEYWORDS = {
     rb"(min|max|soft)\s*:|[^#]*=\s*[+-]?\s*\d+\s*;|([+-]?\d+[ \t*]+~?x\d+\s*){2}": "opb",
 }
 WCSP_HEADER = re.compile(rb"(\S+)\s+(\d{1,9})\s+(\d{1,9})\s+\d+\s+" + NUMBER + rb"\s*")
+WCNF_COMMENT = re.compile(rb"(?<=0)\s+[cC#].*|\s[cC#](\s.*)?$")
 TRAILING_COMMENT = re.compile(rb"\s(?:[#%]|\{|(?<=\s0\s)\s*[cC]|(?<=\d\s)[cC]\s+\D).*")
 
 _is_number = re.compile(NUMBER).fullmatch
@@ -113,13 +114,23 @@ def _by_shape(text: Input, hint: str | None) -> list[str]:
         return ["wcnf"]
     if not lines:
         return ["graph" if _are_pairs_of_names(UNCOMMENTED.findall(head)) else "wcnf"]
-    rows = [TRAILING_COMMENT.sub(b"", line).split() for line in lines]
+    rows = [WCNF_COMMENT.sub(b"", line).split() for line in lines]
+    words = {word for row in rows for word in row}
+    if (rows[-1][-1] == b"0" or not text.is_whole) and _are_clause_words(words):
+        if words & {b"h", b"H"}:
+            return ["wcnf"]
+    else:
+        rows = [TRAILING_COMMENT.sub(b"", line).split() for line in lines]
     closed = sum(row[-1] == b"0" for row in rows)
     if closed < len(rows) and _are_cats_bids(lines):
         return ["auction"]
     if all(_is_number(word) for row in rows for word in row):
         return _by_numbers(rows, closed, text.is_whole, hint)
     return ["graph" if _are_named_edges(lines, rows, closed) or hint == "graph" else "wcnf"]
+
+
+def _are_clause_words(words: set[bytes]) -> bool:
+    return b"0" in words and all(map(_is_number, words - {b"h", b"H"}))
 
 
 def _are_pairs_of_names(lines: Sequence[bytes]) -> bool:
@@ -169,7 +180,8 @@ def _by_numbers(rows: Rows, closed: int, is_whole: bool, hint: str | None) -> li
     if widths == {2}:
         return others
     if ends_as_wcnf:
-        could_be_other = is_table or (has_header and _counts_rows(rows, is_whole) and len(rows) > 2)
+        are_bids = has_header and _counts_rows(rows, is_whole) and 1 not in widths
+        could_be_other = is_table or (are_bids and 2 * closed < len(rows))
         return list(dict.fromkeys(["wcnf", *others])) if could_be_other else ["wcnf"]
     has_zeros = any(b"0" in row for row in rows)
     if len(rows) == 1 or closed >= len(rows) - 1 or (not is_table and 2 * closed >= len(rows)):
@@ -186,7 +198,7 @@ def _graph_or_auction(rows: Rows, has_header: bool, is_table: bool, is_whole: bo
     """Rows are edges, with or without a weight, or they are each a price and goods."""
     body = rows[has_header:]
     are_goods = all(word.isdigit() for row in body for word in row[1:])
-    if are_goods and not all(row[0].isdigit() for row in body):
+    if are_goods and not all(row[0].lstrip(b"+").isdigit() for row in body):
         return ["auction"]
     if not has_header or not body:
         return _without_header(rows)
