@@ -13,7 +13,6 @@ from __future__ import annotations
 
 from engines.clique.plain.layout import Layout, conflicts, decremented, lay_out
 from engines.clique.plain.probe import (
-    NO_CONFLICT,
     NO_STEP,
     Probe,
     alive_in_field,
@@ -42,7 +41,6 @@ from engines.kernels.bits import (
 )
 from engines.kernels.state import Bits, State, kernel
 
-LARGEST_PROBED = 4
 # The search for cores at one node stops after this many steps, so that it can be paused soon.
 STEP_LIMIT = 30_000_000
 
@@ -52,16 +50,15 @@ class Cores(State):
     refutation: Refutation
     safe: Bits  # positions that have been chosen without a conflict
     size: int  # fields with up to this many positions alive are being probed
+    largest_size: int
+    next_single: int
     next_field: int
     last_step: int
-    p_largest: int
-    p_abort: int
 
     def __init__(self, layout: Layout) -> None:
         self.probe = Probe(layout)
         self.refutation = Refutation(self.probe)
         self.safe = bitsets(len(layout.tops))
-        self.p_largest, self.p_abort = LARGEST_PROBED, 99
 
 
 @kernel
@@ -87,15 +84,19 @@ def _spend_core(probe: Probe) -> None:
 
 
 @kernel
-def _propagate_alone(probe: Probe, top: int) -> int:
-    """Start from one single vertex. Starting from all would use up several for each core."""
-    layout = probe.layout
-    restart(probe)
-    if count_bits(alive_in_field(probe, top)) > 1 or not has(layout.counted, top):
-        return NO_CONFLICT
-    mark_units(probe, waiting(probe, 0))
-    put(waiting(probe, 0), top)
-    return propagate(probe, 0)
+def _single_fails(cores: Cores) -> bool:
+    """Propagate from one single vertex at a time. From all at once, a core would use up several."""
+    probe, layout = cores.probe, cores.probe.layout
+    while cores.next_single < layout.size_end[1] and probe.steps < cores.last_step:
+        top = layout.top[cores.next_single]
+        cores.next_single += 1
+        restart(probe)
+        mark_units(probe, waiting(probe, 0))
+        if has(probe.marked, top):
+            put(waiting(probe, 0), top)
+            if not propagate(probe, 0):
+                return True
+    return False
 
 
 @kernel
@@ -105,44 +106,43 @@ def _mark_safe(cores: Cores, first_step: int) -> None:
 
 
 @kernel
-def _probe_field(cores: Cores, top: int) -> int:
-    """Rule out the field's positions up to one that is safe; returns the conflict, if none is."""
+def _field_fails(cores: Cores, top: int) -> bool:
+    """Rule out the field's positions up to one that is safe; returns whether none is."""
     probe = cores.probe
     while has(waiting(probe, 0), top):
         step, position = probe.length, lowest_position(top, alive_in_field(probe, top))
         assume(probe, 0, position)
-        conflict = propagate(probe, 1)
-        if conflict == NO_CONFLICT:
+        if propagate(probe, 1):
             _mark_safe(cores, step)
             probe.length = step
             break
-        explain(probe, conflict, step)
+        explain(probe, step)
         rule_out(probe, step, position)
-        conflict = propagate(probe, 0)
-        if conflict != NO_CONFLICT:
-            return conflict
+        if not propagate(probe, 0):
+            return True
         _mark_safe(cores, step + 1)
-    return NO_CONFLICT
+    return False
 
 
 @kernel
-def _next_conflict(cores: Cores, wanted: int) -> int:
+def _some_field_fails(cores: Cores) -> bool:
     """Go on through the fields, once for each size. One with a safe position would not fail."""
     probe, layout = cores.probe, cores.probe.layout
-    conflict = propagate(probe, 0)
-    while conflict == NO_CONFLICT and probe.steps < cores.last_step:
-        if cores.next_field == layout.partition.count:
-            if cores.size == cores.p_largest or wanted > cores.p_abort:
-                break
-            cores.size += 1
-            cores.next_field = 0
-        top = layout.top[cores.next_field]
-        left = alive_in_field(probe, top)
-        if (count_bits(left) <= cores.size) & (left & cores.safe[top >> 6] == 0):
-            conflict = _probe_field(cores, top)
-        cores.next_field += conflict == NO_CONFLICT
-        probe.steps += 2
-    return conflict
+    restart(probe)
+    if not propagate(probe, 0):
+        return True
+    while cores.size <= cores.largest_size:
+        for index in range(cores.next_field, layout.partition.count):
+            top = layout.top[index]
+            left = alive_in_field(probe, top)
+            probe.steps += 2
+            is_promising = (count_bits(left) <= cores.size) & (left & cores.safe[top >> 6] == 0)
+            if is_promising and probe.steps < cores.last_step and _field_fails(cores, top):
+                cores.next_field = index
+                return True
+        cores.size += 1
+        cores.next_field = 0
+    return False
 
 
 @kernel
@@ -151,20 +151,15 @@ def find_cores(cores: Cores, wanted: int) -> int:
     probe, layout = cores.probe, cores.probe.layout
     lay_out(layout)
     clear(cores.safe[: layout.words])
-    cores.size, cores.next_field = 2, 0
+    cores.next_single = cores.next_field = 0
+    cores.size = 2
+    # Fields much larger than the mean seldom fail.
+    cores.largest_size = max(2, 5 * layout.partition.live_count // (4 * layout.partition.count))
     cores.last_step = probe.steps + STEP_LIMIT
-    singles = 0
     for found in range(wanted - 1):
-        conflict = NO_CONFLICT
-        while conflict == NO_CONFLICT and singles < layout.size_end[1]:
-            conflict = _propagate_alone(probe, layout.top[singles])
-            singles += 1
-        if conflict == NO_CONFLICT:
-            restart(probe)
-            conflict = _next_conflict(cores, wanted - found)
-        if conflict == NO_CONFLICT:
+        if not (_single_fails(cores) or _some_field_fails(cores)):
             return found
-        explain(probe, conflict, NO_STEP)
+        explain(probe, NO_STEP)
         _spend_core(probe)
     restart(probe)
     return wanted - 1 + refute(cores.refutation)

@@ -15,7 +15,7 @@ from engines.kernels.state import int32s
 from engines.natural import as_minsat
 from engines.problem import Cube, Problem
 
-STEPS_PER_WORK = 500
+STEPS_PER_WORK = 420
 # Four tables hold a set of positions for every position.
 BYTES_PER_SQUARED_WORD = 4 * 64 * 8
 

@@ -64,6 +64,12 @@ class Layout(State):
 
 
 @kernel
+def specialise(layout: Layout, words: int) -> None:
+    """Changes nothing. Given a constant, the compiler drops the loops over blocks that follow."""
+    layout.words = words
+
+
+@kernel
 def nth_set(layout: Layout, sets: Bits, index: int) -> Bits:
     """One of several sets of positions that lie side by side."""
     return sets[index * layout.words : (index + 1) * layout.words]

@@ -7,15 +7,15 @@ is alive after it, so going back costs nothing and a conflict can be traced to i
 
 from __future__ import annotations
 
-from engines.clique.plain.layout import Layout, conflicts, decremented, nth_set
+from engines.clique.plain.layout import Layout, conflicts, decremented, nth_set, specialise
 from engines.kernels.bits import (
     BLOCK_WORDS,
+    Block,
     bitsets,
     block_at,
     clear,
     copy,
     cut,
-    drain,
     occupied_words,
     store_block,
     trailing_zeros,
@@ -23,7 +23,7 @@ from engines.kernels.bits import (
 )
 from engines.kernels.state import Bits, Int32s, State, inlined_kernel, int32s, kernel
 
-NO_CONFLICT = -1
+NO_POSITION = -1
 RULED_OUT = -1
 NO_STEP = -1
 
@@ -110,55 +110,86 @@ def rule_out(probe: Probe, step: int, position: int) -> None:
     cut(alive(probe), position)
 
 
+@kernel
+def _emptied(layout: Layout, left: Block, word: int) -> Block:
+    return block_at(layout.counted, word) & ~(left | decremented(layout, left, word))
+
+
 @inlined_kernel
-def mark_units(probe: Probe, unchosen: Bits) -> int:
-    """Move the fields with one position from `unchosen` to `marked`; returns an empty one's top."""
+def mark_units(probe: Probe, unchosen: Bits) -> bool:
+    """Move the fields with one position from `unchosen` to `marked`; False if one is empty."""
     layout = probe.layout
     for block in range(len(unchosen) >> 3):
         word = block * BLOCK_WORDS
         left = block_at(alive(probe), word)
-        less = decremented(layout, left, word)
-        empty = block_at(layout.counted, word) & ~(left | less)
-        if occupied_words(empty) != 0:
-            store_block(probe.marked, word, empty)
-            word += trailing_zeros(occupied_words(empty))
-            return word * 64 + trailing_zeros(probe.marked[word])
-        others = left & less
+        if occupied_words(_emptied(layout, left, word)) != 0:
+            return False
+        others = left & decremented(layout, left, word)
         several = others | decremented(layout, others, word)
         store_block(probe.marked, word, block_at(unchosen, word) & ~several)
         store_block(unchosen, word, block_at(unchosen, word) & several)
-    return NO_CONFLICT
+    return True
+
+
+@inlined_kernel
+def _choose_marked(probe: Probe) -> None:
+    """Each marked field chooses its last position. The loop is that of `drain`."""
+    before, marked = alive(probe), probe.marked
+    for block in range(len(before) >> 3):
+        occupied = occupied_words(block_at(marked, block * BLOCK_WORDS))
+        while occupied != 0:
+            word = block * BLOCK_WORDS + trailing_zeros(occupied)
+            tops = marked[word]
+            left = before[word] & probe.layout.field[word * 64 + trailing_zeros(tops)]
+            _choose(probe, word * 64 + trailing_zeros(left))
+            marked[word] = tops & (tops - 1)
+            occupied &= occupied - (tops & (tops - 1) == 0)
+
+
+@inlined_kernel
+def _propagate(probe: Probe, level: int, words: int) -> bool:
+    specialise(probe.layout, words)
+    while mark_units(probe, waiting(probe, level)):
+        length = probe.length
+        _choose_marked(probe)
+        probe.steps += (3 + probe.length - length) * (2 + (words >> 3))
+        if probe.length == length:
+            return True
+    return False
 
 
 @kernel
-def propagate(probe: Probe, level: int) -> int:
+def propagate(probe: Probe, level: int) -> bool:
+    """False if a field is emptied. Choosing in rounds, breadth first, keeps cores small."""
     if probe.layout.words == BLOCK_WORDS:
         return _propagate(probe, level, BLOCK_WORDS)
     return _propagate(probe, level, probe.layout.words)
 
 
 @inlined_kernel
-def _propagate(probe: Probe, level: int, words: int) -> int:
-    """Returns the top of an emptied field, or NO_CONFLICT.
-
-    All units of a round choose before any of the next, which keeps cores small.
-    """
+def _emptied_field(probe: Probe, length: int) -> int:
+    """The top of a field that is empty after this many steps, or NO_POSITION."""
     layout = probe.layout
-    layout.words = words
-    while True:
-        conflict = mark_units(probe, waiting(probe, level))
-        if conflict != NO_CONFLICT:
-            return conflict
-        count = drain(probe.marked[: layout.words], probe.units, 0)
-        probe.steps += (3 + count) * (2 + (layout.words >> 3))
-        if count == 0:
-            return NO_CONFLICT
-        before = alive(probe)
-        for top in probe.units[:count]:
-            _choose(probe, lowest_position(top, before[top >> 6] & layout.field[top]))
+    left = nth_set(layout, probe.alive_sets, length)
+    for block in range(len(left) >> 3):
+        word = block * BLOCK_WORDS
+        emptied = _emptied(layout, block_at(left, word), word)
+        if occupied_words(emptied) != 0:
+            store_block(probe.marked, word, emptied)
+            word += trailing_zeros(occupied_words(emptied))
+            return word * 64 + trailing_zeros(probe.marked[word])
+    return NO_POSITION
 
 
-@kernel
+@inlined_kernel
+def _first_conflict(probe: Probe) -> int:
+    """Go back to the step that first emptied a field, whose core tends to be smallest."""
+    while _emptied_field(probe, probe.length - 1) != NO_POSITION:
+        probe.length -= 1
+    return _emptied_field(probe, probe.length)
+
+
+@inlined_kernel
 def _killed_any(probe: Probe, step: int, positions: Bits) -> bool:
     before = nth_set(probe.layout, probe.alive_sets, step)
     after = nth_set(probe.layout, probe.alive_sets, step + 1)
@@ -170,20 +201,12 @@ def _killed_any(probe: Probe, step: int, positions: Bits) -> bool:
     return occupied != 0
 
 
-@kernel
-def explain(probe: Probe, conflict: int, assumption: int) -> None:
-    if probe.layout.words == BLOCK_WORDS:
-        _explain(probe, conflict, assumption, BLOCK_WORDS)
-    else:
-        _explain(probe, conflict, assumption, probe.layout.words)
-
-
 @inlined_kernel
-def _explain(probe: Probe, conflict: int, assumption: int, words: int) -> None:
-    """Set `blamed` to the fields that the conflict rests on, given the step that is assumed."""
+def _explain(probe: Probe, assumption: int, words: int) -> None:
     layout = probe.layout
-    layout.words = words
-    blamed, needed = probe.blamed[: layout.words], probe.marked[: layout.words]
+    specialise(layout, words)
+    conflict = _first_conflict(probe)
+    blamed, needed = probe.blamed[:words], probe.marked[:words]
     clear(blamed)
     blamed[conflict >> 6] = layout.field[conflict]
     copy(needed, blamed)
@@ -196,4 +219,13 @@ def _explain(probe: Probe, conflict: int, assumption: int, words: int) -> None:
         else:
             needed[position >> 6] |= layout.field[position] ^ 1 << (position & 63)
             blamed[position >> 6] |= layout.field[position]
-    probe.steps += 10 + probe.length * (2 + (layout.words >> 3))
+    probe.steps += 20 + probe.length * (2 + (words >> 3))
+
+
+@kernel
+def explain(probe: Probe, assumption: int) -> None:
+    """After a conflict, set `blamed` to the fields that it rests on, given the assumed step."""
+    if probe.layout.words == BLOCK_WORDS:
+        _explain(probe, assumption, BLOCK_WORDS)
+    else:
+        _explain(probe, assumption, probe.layout.words)

@@ -6,9 +6,9 @@ no core follows, and a step costs a hundredth of a node of the main search.
 
 from __future__ import annotations
 
-from engines.clique.plain.layout import conflicts, decremented
+from engines.clique.plain.layout import conflicts, decremented, specialise
 from engines.clique.plain.probe import (
-    NO_CONFLICT,
+    NO_POSITION,
     Probe,
     alive,
     alive_in_field,
@@ -19,29 +19,26 @@ from engines.clique.plain.probe import (
     waiting,
 )
 from engines.kernels.bits import BLOCK_WORDS, block_at, count_common, store_block, trailing_zeros
-from engines.kernels.state import Int32s, State, int32s, kernel
+from engines.kernels.state import Int32s, State, inlined_kernel, int32s, kernel
 
-NO_POSITION = -1
-MOST_NODES = 400
+MOST_NODES = 600
 FIELDS_WEIGHED = 16
+LARGEST_BRANCHED = 7
 
 
 class Refutation(State):
     probe: Probe
     assumed: Int32s  # by level: a position
     assumed_at: Int32s  # by level: its step
-    p_nodes: int
-    p_weighed: int
 
     def __init__(self, probe: Probe) -> None:
         self.probe = probe
         self.assumed, self.assumed_at = int32s(len(probe.units)), int32s(len(probe.units))
-        self.p_nodes, self.p_weighed = MOST_NODES, FIELDS_WEIGHED
 
 
-@kernel
-def _list_fields(probe: Probe, level: int, size: int, most: int) -> Int32s:
-    """The tops of the waiting fields with at most this many positions alive."""
+@inlined_kernel
+def _mark_fields(probe: Probe, level: int, size: int) -> None:
+    """Set `marked` to the waiting fields with at most this many positions alive."""
     layout = probe.layout
     for block in range(layout.words >> 3):
         word = block * BLOCK_WORDS
@@ -50,14 +47,18 @@ def _list_fields(probe: Probe, level: int, size: int, most: int) -> Int32s:
             rest = rest & decremented(layout, rest, word)
         larger = rest | decremented(layout, rest, word)
         store_block(probe.marked, word, block_at(waiting(probe, level), word) & ~larger)
+
+
+@inlined_kernel
+def _first_marked(probe: Probe) -> Int32s:
     count = 0
-    for word in range(layout.words):
+    for word in range(probe.layout.words):
         tops = probe.marked[word]
         while tops != 0:
             probe.units[count] = word * 64 + trailing_zeros(tops)
             tops &= tops - 1
             count += 1
-            if count == most:
+            if count == FIELDS_WEIGHED:
                 return probe.units[:count]
     return probe.units[:count]
 
@@ -67,7 +68,7 @@ def _kills(probe: Probe, position: int) -> int:
     return count_common(alive(probe), conflicts(probe.layout, position))
 
 
-@kernel
+@inlined_kernel
 def _most_deadly(probe: Probe, tops: Int32s) -> int:
     """A position of the field whose first two kill most."""
     chosen = NO_POSITION
@@ -82,11 +83,13 @@ def _most_deadly(probe: Probe, tops: Int32s) -> int:
     return chosen
 
 
-@kernel
-def _pick(probe: Probe, level: int, weighed: int) -> int:
+@inlined_kernel
+def _pick(probe: Probe, level: int, words: int) -> int:
     """A position of one of the smallest waiting fields, or NO_POSITION if all are large."""
-    for size in range(2, 8):
-        tops = _list_fields(probe, level, size, weighed)
+    specialise(probe.layout, words)
+    for size in range(2, LARGEST_BRANCHED + 1):
+        _mark_fields(probe, level, size)
+        tops = _first_marked(probe)
         if len(tops) > 0:
             return _most_deadly(probe, tops)
     return NO_POSITION
@@ -97,14 +100,17 @@ def refute(refutation: Refutation) -> bool:
     """Whether a short search, from the probe's present state, shows that no choice exists."""
     probe = refutation.probe
     level = 0
-    for _ in range(refutation.p_nodes):
-        if propagate(probe, level) != NO_CONFLICT:
+    for _ in range(MOST_NODES):
+        if not propagate(probe, level):
             if level == 0:
                 return True
             level -= 1
             rule_out(probe, refutation.assumed_at[level], refutation.assumed[level])
             continue
-        position = _pick(probe, level, refutation.p_weighed)
+        if probe.layout.words == BLOCK_WORDS:
+            position = _pick(probe, level, BLOCK_WORDS)
+        else:
+            position = _pick(probe, level, probe.layout.words)
         if position == NO_POSITION:
             break
         refutation.assumed[level] = position

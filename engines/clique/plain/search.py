@@ -25,8 +25,12 @@ PAUSED, FOUND, CLOSED = range(3)
 START, EXPAND, RETREAT = range(3)
 NO_LITERAL = -1
 
+# From this mean length on, the size of its clique says less about a vertex.
+LONG_CLAUSES = 3.5
 ROOT_SWEEPS = 100
-SWEEPS = 4
+# The more cliques, the longer the walks that improve them.
+CLIQUES_PER_SWEEP = 14
+FEWEST_SWEEPS, MOST_SWEEPS = 2, 16
 # `reach` is in these parts of the partition's bound.
 REACH_UNIT = 1 << 16
 REACH_PERCENT = 125
@@ -63,9 +67,6 @@ class Search(State):
     step_limit: int
     nodes: int
     reach: int  # how much of a bound cores have lately removed, when they found all they could
-    p_sweeps: int
-    p_after: int
-    p_reach: int
 
     def __init__(self, graph: Graph) -> None:
         depths = min(graph.count, graph.literal_count // 2)
@@ -73,18 +74,18 @@ class Search(State):
         self.repair = Repair(self.partition)
         self.cores = Cores(Layout(self.partition))
         self.path = Path(depths)
-        self.worth = int32s([round(100 / max(1, size) ** 0.5) for size in range(MAX_CLIQUE + 1)])
+        power = 1 if len(graph.clauses.items) < LONG_CLAUSES * graph.count else 0.5
+        self.worth = int32s([round(100 / max(1, size) ** power) for size in range(MAX_CLIQUE + 1)])
         self.gain = int32s(graph.literal_count)
         self.cube = int32s(0)
         self.reach = REACH_UNIT
-        self.p_sweeps, self.p_reach = SWEEPS, REACH_PERCENT
 
 
 @kernel
 def _gain_from_cores(search: Search, wanted: int) -> int:
     """Look for cores where they may prune, and at the top of a cube for the bound we report."""
     cliques = search.partition.count
-    in_reach = wanted * REACH_UNIT * 100 <= cliques * search.reach * search.p_reach
+    in_reach = wanted * REACH_UNIT * 100 <= cliques * search.reach * REACH_PERCENT
     if not in_reach and search.path.depth > 0 and search.nodes % RETRY_NODES != 0:
         return 0
     gained = find_cores(search.cores, wanted)
@@ -98,7 +99,8 @@ def _gain_from_cores(search: Search, wanted: int) -> int:
 def _bound(search: Search) -> int:
     """No solution below the current node falsifies more weight than this."""
     partition, depth = search.partition, search.path.depth
-    sweep(search.repair, search.p_sweeps if depth > 0 else ROOT_SWEEPS)
+    sweeps = min(max(partition.count // CLIQUES_PER_SWEEP, FEWEST_SWEEPS), MOST_SWEEPS)
+    sweep(search.repair, sweeps if depth > 0 else ROOT_SWEEPS)
     weight, count = partition.graph.weight, partition.count
     if 0 <= search.best < count * weight:
         count -= _gain_from_cores(search, count - search.best // weight)
@@ -165,7 +167,6 @@ def _expand(search: Search) -> bool:
     bound = _bound(search)
     if bound <= search.best:
         return False
-    sweep(search.repair, search.p_after)
     live = listing(partition, partition.live)
     literal = _choose_literal(search, live)
     if literal == NO_LITERAL:
