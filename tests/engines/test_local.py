@@ -28,5 +28,11 @@ def test_compiled_and_uncompiled_take_the_same_steps():
         engine = LocalEngine(problem, TestLink(problem, polls=1, compiled=compiled), 5)
         engine._search._local.step_limit = 100_000
         engine.run()
-        walks.append((engine._search._local.flips, engine._search._local.best, bytes(engine._search._local.walk.value)))
+        walks.append(
+            (
+                engine._search._local.flips,
+                engine._search._local.best,
+                bytes(engine._search._local.walk.value),
+            )
+        )
     assert walks[0] == walks[1]
