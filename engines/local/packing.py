@@ -26,6 +26,7 @@ class Tabu(State):
     gain: Int64s
     barred_until: Int64s
     equals: Int32s
+    by_thrift: Int32s
     moves: int
     tries: int
     try_end: int
@@ -42,6 +43,10 @@ class Tabu(State):
         self.taken, self.best_taken = bitsets(words), bitsets(words)
         self.gain, self.barred_until = int64s(graph.weights.copy()), int64s(count)
         self.equals = int32s(count)
+        # A bid for twice the goods leaves the square of the share of bids.
+        share_left = 1 - np.bitwise_count(graph.conflicts).sum(axis=1) / (count + 1)
+        thrift = graph.weights / (1 / count - np.log(share_left))
+        self.by_thrift = int32s(np.argsort(-thrift, kind="stable"))
 
 
 @kernel
@@ -90,12 +95,27 @@ def _best_moves(tabu: Tabu) -> Int32s:
 
 
 @kernel
+def _fill_thriftily(tabu: Tabu) -> None:
+    """Moves favour heavy vertices, however much they shut out. This start does not."""
+    words = len(tabu.taken)
+    for vertex in tabu.by_thrift:
+        clashes = 0
+        for word in range(words):
+            clashes |= tabu.conflicts[vertex * words + word] & tabu.taken[word]
+        if clashes == 0 and below(tabu.chance, 4) > 0:
+            _force_in(tabu, vertex, 0)
+
+
+@kernel
 def _start_try(tabu: Tabu) -> None:
     """Short tries find packings that hide among decoys; the long ones are rare, and climb."""
     tabu.tries += 1
     tabu.try_end = tabu.moves + (SHORTEST_TRY << min(trailing_zeros(tabu.tries), TRY_LENGTHS))
     _drop(tabu, tabu.everything, 0)
-    _force_in(tabu, below(tabu.chance, len(tabu.gain)), 0)
+    if below(tabu.chance, 3) == 0:
+        _fill_thriftily(tabu)
+    else:
+        _force_in(tabu, below(tabu.chance, len(tabu.gain)), 0)
 
 
 @kernel

@@ -18,6 +18,9 @@ from engines.kernels.state import (
     kernel,
 )
 
+# A clique so large takes at least a quarter of its members' mean, or each would spend just one.
+LARGE_CLIQUE = 8
+
 
 class Cover(State):
     is_weighted: bool  # else every vertex weighs 1
@@ -79,17 +82,20 @@ def _grow(cover: Cover, rows: Bits, words: int) -> None:
 
 @inlined_kernel
 def _spend_weights(cover: Cover, words: int, most: int) -> int:
-    """Give the new clique the least weight that its members have left."""
-    size, capacity = 0, most
+    """Give the new clique the least weight that its members have left, or a large one more."""
+    size, capacity, total = 0, most, 0
     for word in range(words):
         rest = cover.members[word * cover.stride + cover.cliques]
         while rest != 0:
             vertex = cover.listed[size] = 64 * word + trailing_zeros(rest)
             capacity = min(capacity, cover.left[vertex])
+            total += cover.left[vertex]
             size += 1
             rest &= rest - 1
+    if size >= LARGE_CLIQUE:
+        capacity = min(most, max(capacity, total // (4 * size)))
     for vertex in cover.listed[:size]:
-        left = cover.left[vertex] = cover.left[vertex] - capacity
+        left = cover.left[vertex] = max(0, cover.left[vertex] - capacity)
         cover.unspent[vertex >> 6] ^= (left == 0) << (vertex & 63)
     return capacity
 

@@ -6,9 +6,6 @@ import numpy as np
 
 from engines.clique.packing.partition import tight_partition
 from engines.clique.packing.search import (
-    CLOSED,
-    FOUND,
-    PAUSED,
     Packing,
     has_branch_left,
     run_packing,
@@ -50,12 +47,10 @@ class PackingEngine(Engine):
         while not self._is_contradictory:
             work = self._hunt_on()
             packing.best = self.link.best
-            status = self._run_packing(packing)
-            if status == FOUND:
-                self._report(packing, self._cube)
+            is_closed = self._search(packing, self._cube)
             carry_on = self.link.poll(work + 1 + packing.cover.steps // STEPS_PER_WORK)
-            if status == CLOSED or not carry_on:
-                return status == CLOSED
+            if is_closed or not carry_on:
+                return is_closed
         return True
 
     def _order(self) -> None:
@@ -77,17 +72,19 @@ class PackingEngine(Engine):
         hunt = self._hunt
         if hunt is None:
             return 0
-        status = self._run_packing(hunt)
-        if status == FOUND:
-            self._report(hunt, ())
-        if status != PAUSED or self.link.best >= hunt.best:
+        if self._search(hunt, ()) or self.link.best >= hunt.best:
             self._hunt = None
         return hunt.cover.steps // STEPS_PER_WORK
 
-    def _report(self, packing: Packing, cube: Cube) -> None:
-        is_taken = np.isin(self._graph.taking, cube)
-        is_taken[[packing.tried(depth)[0] for depth in range(packing.depth)]] = True
-        self.link.found(self._graph.assignment(is_taken), packing.taken_weight[packing.depth])
+    def _search(self, packing: Packing, cube: Cube) -> bool:
+        """One slice. Only its last solution is reported: each costs a pass over all conflicts."""
+        before = packing.best
+        is_closed = bool(self._run_packing(packing))
+        if packing.best > before:
+            is_taken = np.isin(self._graph.taking, cube)
+            is_taken[packing.taken()] = True
+            self.link.found(self._graph.assignment(is_taken), packing.best)
+        return is_closed
 
     @property
     def nodes(self) -> int:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from engines.clique.packing.search import FOUND, Packing
+from engines.clique.packing.search import Packing
 from engines.packing import PackingGraph, as_bitsets, as_marks
 
 MOST_DENSITY = 0.4
@@ -34,24 +34,15 @@ def tight_partition(
     compatible = ~as_marks(graph.conflicts, count) & ~np.eye(count, dtype=bool)
     search = Packing(graph._replace(conflicts=as_bitsets(compatible)))
     search.step_limit = STEPS_PER_CLIQUE
-    group, is_left, size = np.zeros(count, np.int32), np.ones(count, bool), count
+    group, is_left = np.zeros(count, np.int32), np.ones(count, bool)
     for number in range(count):
-        clique = _largest_clique(search, is_left, size, run)
-        group[clique], is_left[clique], size = number, False, len(clique)
-        if not clique or number + 1 + is_left.sum() / size > most_cliques:
+        search.best = 0
+        search.restart(is_left, 0)
+        run(search)
+        group[search.taken()], is_left[search.taken()] = number, False
+        search.enough = search.best
+        if search.best == 0 or number + 1 + is_left.sum() / search.best > most_cliques:
             return NO_PARTITION
         if not is_left.any():
             break
     return group
-
-
-def _largest_clique(
-    search: Packing, is_left: NDArray[np.bool_], enough: int, run: Callable[[Packing], int]
-) -> list[int]:
-    clique: list[int] = []
-    search.best = 0
-    search.restart(is_left, 0)
-    while search.best < enough and run(search) == FOUND:
-        search.best = search.depth
-        clique = [search.tried(depth)[0] for depth in range(search.depth)]
-    return clique

@@ -32,8 +32,6 @@ from engines.kernels.state import (
 from engines.packing import PackingGraph, as_bitsets
 from engines.problem import MAX_WEIGHT
 
-PAUSED, FOUND, CLOSED = range(3)
-
 
 class Packing(State):
     graphs: Subgraphs
@@ -55,6 +53,9 @@ class Packing(State):
     # Renumbering pays at a node with this many branches, or half as many if it saves a word.
     branches_to_sort: int
     best: int
+    enough: int  # nothing weighs more
+    solution: Int32s
+    solution_size: int
     nodes: int
     step_limit: int
 
@@ -72,11 +73,15 @@ class Packing(State):
         self.branch_bound = int64s(len(self.branch))
         # The rarer the conflicts, the larger the subtree below each branch.
         self.branches_to_sort = min(40, 8 + int(64 * graph.density()))
-        self.spent_at = int64s(count)
+        self.spent_at, self.solution = int64s(count), int32s(count)
+        self.enough = MAX_WEIGHT
 
     def restart(self, is_candidate: NDArray[np.bool_], taken_weight: int) -> None:
         self.depth, self.level[0], self.taken_weight[0] = 0, 0, taken_weight
         np.asarray(candidates_at(self, 0))[:] = as_bitsets(is_candidate)
+
+    def taken(self) -> list[int]:
+        return self.solution[: self.solution_size].tolist()
 
     def tried(self, depth: int) -> NDArray[np.int32]:
         """The vertex that is being searched at this depth, and then those that were."""
@@ -199,17 +204,30 @@ def _take_next(packing: Packing) -> bool:
 
 
 @kernel
+def _keep_solution(packing: Packing) -> None:
+    graphs = packing.graphs
+    for depth in range(packing.depth):
+        vertex = packing.branch[packing.next[depth]]
+        packing.solution[depth] = graphs.name[graphs.first_vertex[packing.level[depth]] + vertex]
+    packing.best, packing.solution_size = packing.taken_weight[packing.depth], packing.depth
+
+
+@kernel
 def run_packing(packing: Packing) -> int:
-    """Between calls the search rests just before the node at `depth`."""
+    """True once all is searched. Between calls the search rests just before the node at `depth`.
+
+    If `best` has risen, `solution` lists what was taken below the root.
+    """
     packing.cover.steps = 0
-    while True:
+    while packing.best < packing.enough:
         depth = packing.depth
         if packing.taken_weight[depth] > packing.best and not _count(candidates_at(packing, depth)):
-            return FOUND
+            _keep_solution(packing)
         packing.nodes += 1
         packing.cover.steps += 20
         _expand(packing)
         if not _take_next(packing):
-            return CLOSED
+            break
         if packing.cover.steps >= packing.step_limit:
-            return PAUSED
+            return False
+    return True
