@@ -34,12 +34,13 @@ class PackingGraph(NamedTuple):
 
 def sparing_literals(problem: Problem) -> NDArray[np.int32] | None:
     """For each variable the one literal of it in the MinSAT form, if this is a packing problem."""
-    if (problem.soft.lengths() != 1).any() or (problem.hard.lengths() != 2).any():
+    if (problem.soft.lengths() != 1).any() or not problem.hard.are_pairs:
         return None
-    used = np.concatenate([problem.soft.literals ^ int(problem.maxsat), problem.hard.literals])
-    sparing = 2 * np.arange(problem.variables, dtype=np.int32)
-    sparing[used >> 1] = used
-    return sparing if (sparing[used >> 1] == used).all() else None
+    is_used = np.zeros(2 * problem.variables, bool)
+    is_used[problem.soft.literals ^ int(problem.maxsat)] = is_used[problem.hard.literals] = True
+    if (is_used[::2] & is_used[1::2]).any():
+        return None
+    return 2 * np.arange(problem.variables, dtype=np.int32) + is_used[1::2]
 
 
 _GRAPHS: WeakKeyDictionary[Problem, PackingGraph] = WeakKeyDictionary()
@@ -63,7 +64,8 @@ def _build(problem: Problem, link: Link) -> PackingGraph:
     np.add.at(weights, problem.soft.literals >> 1, problem.weights)
     one, other = (problem.hard.literals >> 1).reshape(-1, 2).T
     conflicts = np.zeros((count, count), bool)
-    conflicts[one, other] = conflicts[other, one] = True
+    conflicts.ravel()[one * count + other] = True
+    conflicts |= conflicts.T
     return PackingGraph(sparing ^ 1, weights, as_bitsets(conflicts))
 
 

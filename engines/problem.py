@@ -73,6 +73,11 @@ class Clauses:
     def lengths(self) -> NDArray[np.int32]:
         return np.diff(self.starts)
 
+    @cached_property
+    def are_pairs(self) -> bool:
+        """Graphs and auctions have millions of such clauses, which allow short cuts."""
+        return len(self.literals) == 2 * len(self) and bool((self.lengths() == 2).all())
+
     def owners(self) -> NDArray[np.int32]:
         """For each entry of `literals`, the clause that it belongs to."""
         return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths())
@@ -85,6 +90,8 @@ class Clauses:
 
     def count_marked(self, marks: NDArray[np.bool_]) -> NDArray[np.int32]:
         """For each clause, how many of its entries in `literals` are marked."""
+        if self.are_pairs:
+            return np.add(marks[::2], marks[1::2], dtype=np.int32)
         running = np.zeros(len(marks) + 1, np.int32)
         np.cumsum(marks, out=running[1:])
         return np.diff(running[self.starts])
@@ -104,7 +111,7 @@ class Clauses:
 
     def satisfied_by(self, assignment: Assignment) -> NDArray[np.bool_]:
         truth = np.column_stack([assignment, ~assignment]).ravel()
-        return self.count_marked(truth[self.literals]) > 0
+        return self.count_marked(truth.take(self.literals)) > 0
 
     def rows(self) -> Rows:
         """The clauses for a kernel. The arrays are shared: it must not change them."""

@@ -98,6 +98,13 @@ def _number_densely(
 
 def _tidy(clauses: Clauses) -> tuple[Clauses, NDArray[np.bool_]]:
     """Sort each clause and drop repeated literals; also tells which clauses are tautologies."""
+    is_rising = np.ones(len(clauses.literals) + 1, bool)
+    variables = clauses.literals >> 1
+    is_rising[1:-1] = variables[1:] > variables[:-1]
+    is_rising[clauses.starts] = True
+    if is_rising.all():
+        return clauses, np.zeros(len(clauses), bool)
+    del is_rising, variables
     keys = clauses.owners().astype(np.int64)
     keys <<= 32
     keys |= clauses.literals

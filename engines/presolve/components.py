@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -96,7 +97,11 @@ def split_components(
 
     None if one of those is infeasible.
     """
-    components = _find(problem, native)
+    clauses = problem.soft + problem.hard
+    root = _roots(clauses, problem.variables, native)
+    if len(clauses) > 0 and not root.any():
+        return [replace(problem, linear=None)], [np.arange(problem.variables)], 0
+    components = _find(problem, clauses, root)
     sizes = np.diff(components.variables.starts)
     is_tiny = (sizes <= TINY_VARIABLES) & (len(sizes) >= MANY_PARTS)
     score = 0
@@ -111,12 +116,14 @@ def split_components(
     return [_extract(components, index) for index in raced], variables, score
 
 
-def _find(problem: Problem, native: Callable[[Any], Any]) -> Components:
-    clauses = problem.soft + problem.hard
+def _roots(clauses: Clauses, variables: int, native: Callable[[Any], Any]) -> NDArray[np.int32]:
     forest = Forest()
-    forest.clauses, forest.parent = clauses.rows(), int32s(np.arange(problem.variables))
+    forest.clauses, forest.parent = clauses.rows(), int32s(np.arange(variables))
     native(run_forest)(forest)
-    root = np.asarray(forest.parent)
+    return np.asarray(forest.parent)
+
+
+def _find(problem: Problem, clauses: Clauses, root: NDArray[np.int32]) -> Components:
     is_used = np.zeros(problem.variables, bool)
     is_used[clauses.literals >> 1] = True
     is_root = is_used & (root == np.arange(problem.variables))

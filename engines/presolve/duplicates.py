@@ -11,7 +11,7 @@ from engines.problem import Clauses, Problem
 def merge_duplicates(problem: Problem) -> tuple[Problem, int]:
     """The merged problem, and the score that its lost soft clauses always earn."""
     hard_count = len(problem.hard)
-    original = _first_equal(problem.hard + problem.soft)
+    original = _originals(problem.hard, problem.soft)
     is_first = original == np.arange(len(original))
     if is_first.all():
         return problem, 0
@@ -22,6 +22,15 @@ def merge_duplicates(problem: Problem) -> tuple[Problem, int]:
     kept_weights = weights[hard_count:][is_first[hard_count:]]
     earned = int(weights[:hard_count].sum()) if problem.maxsat else 0
     return Problem(problem.variables, hard, soft, kept_weights, problem.maxsat), earned
+
+
+def _originals(hard: Clauses, soft: Clauses) -> NDArray[np.int64]:
+    """Pairs in rising order, as graphs give them, are seen to differ without hashing."""
+    if hard.are_pairs and not (soft.lengths() == 2).any():
+        firsts, seconds = np.diff(hard.literals[::2]), np.diff(hard.literals[1::2])
+        if ((firsts > 0) | ((firsts == 0) & (seconds > 0))).all():
+            return np.append(np.arange(len(hard)), len(hard) + _first_equal(soft))
+    return _first_equal(hard + soft)
 
 
 def _first_equal(clauses: Clauses) -> NDArray[np.int64]:

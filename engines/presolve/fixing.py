@@ -71,10 +71,20 @@ def run_fixing(fixing: Fixing) -> int:
     return 1
 
 
+def _has_first_step(problem: Problem) -> bool:
+    """Asking costs far less than the occurrence lists."""
+    is_harmful = np.zeros(2 * problem.variables, bool)
+    is_harmful[problem.hard.literals ^ 1] = True
+    is_harmful[problem.soft.literals ^ int(problem.maxsat)] = True
+    return not is_harmful.all() or bool((problem.hard.lengths() == 1).any())
+
+
 def fix_variables(
     problem: Problem, native: Callable[[Any], Any]
 ) -> tuple[Problem, Assignment, int] | None:
     """What is left of the problem, the fixed values and the score they earn; None if infeasible."""
+    if not _has_first_step(problem):
+        return problem, np.zeros(problem.variables, bool), 0
     fixing = Fixing(problem)
     if not native(run_fixing)(fixing):
         return None
