@@ -13,6 +13,8 @@ from engines.shape import Shape
 # Past this many variables a tree search seldom finishes, unless the formula has structure.
 MANY_VARIABLES = 600
 SHORT_CLAUSES = 2.3
+SMALL_BUNDLE = 8
+SMALL_GRAPH = 400
 # `clique-plain` copies a clause for each unit of weight, which pays up to this many on average.
 PLAIN_COPIES = 5
 PLAIN_SIZE = 4096
@@ -30,6 +32,11 @@ class Promises(NamedTuple):
 def promises(shape: Shape) -> Promises:
     if shape.hard > 0 and shape.long_hard == 0 and shape.soft_length < 1.05:
         return _packing(shape)
+    if shape.rows_per_variable > 0:
+        # Only `ilp` sees a model's constraints. Cost tables, which come as MaxSAT, lose less.
+        if shape.maxsat:
+            return Promises(clique=0.005, maxsat=0.2, core=0.6, ilp=1, resolution=0.1)
+        return Promises(clique=0.005, maxsat=0.02, core=0.25, ilp=1, resolution=0.02)
     if shape.variables > MANY_VARIABLES:
         return Promises(clique=0.05, maxsat=0.3, core=1, ilp=0.1, resolution=1)
     if shape.maxsat or shape.soft_length < SHORT_CLAUSES:
@@ -48,15 +55,15 @@ def is_plain(shape: Shape) -> bool:
 
 
 def _packing(shape: Shape) -> Promises:
-    """Cliques and auctions. The sparser the conflicts, the tighter an LP bound."""
+    """Cliques and auctions. The smaller the bundles, the tighter an LP bound."""
     density = 2 * shape.hard / shape.variables**2
-    if shape.weighted:
-        if density < 0.12:
-            return Promises(
-                clique=0.04, maxsat=0.02, core=0.06, ilp=1, resolution=0.05, packing=0.04
-            )
-        return Promises(clique=0.02, maxsat=0.005, core=0.02, ilp=0.15, resolution=0.01, packing=1)
+    if 0 < shape.rows_per_variable < SMALL_BUNDLE:
+        return Promises(clique=0.01, maxsat=0, core=0.02, ilp=1, resolution=0.02, packing=0.1)
     if density < 0.03:
-        return Promises(clique=1, maxsat=0.3, core=1, ilp=1, resolution=0.3, packing=0.05)
-    clique, packing = (1, 0.05) if density < 0.18 else (0.1, 1)
-    return Promises(clique, maxsat=0.005, core=0.03, ilp=0.01, resolution=0.01, packing=packing)
+        # The general search has dominance rules, which decide the sparsest graphs.
+        others = 0.1 if shape.variables < 3 * SMALL_GRAPH and not shape.weighted else 1
+        return Promises(0.3, maxsat=0.02, core=others, ilp=others, resolution=0.1, packing=1)
+    if shape.weighted and density < 0.3 and shape.variables > SMALL_GRAPH:
+        return Promises(clique=0.02, maxsat=0, core=0.02, ilp=0.6, resolution=0.01, packing=1)
+    ilp = 0.05 if shape.weighted else 0.005
+    return Promises(clique=0.01, maxsat=0, core=0.01, ilp=ilp, resolution=0.005, packing=1)

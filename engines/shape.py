@@ -20,12 +20,15 @@ class Shape(NamedTuple):
     weighted: bool
     """Whether weights vary, beyond a few merged duplicates."""
     maxsat: bool
+    rows_per_variable: float
+    """In how many linear rows a variable stands on average; 0 without rows."""
     equal_clauses: int
     """How many soft clauses of one weight would stand for the soft clauses."""
 
     @staticmethod
     def of(problem: Problem) -> Shape:
         soft, weights = len(problem.soft), problem.weights
+        in_rows = 0 if problem.linear is None else len(problem.linear.terms.literals)
         return Shape(
             variables=problem.variables,
             soft=soft,
@@ -34,5 +37,6 @@ class Shape(NamedTuple):
             soft_length=len(problem.soft.literals) / max(1, soft),
             weighted=soft > 0 and bool((weights != weights.min()).mean() > 0.1),
             maxsat=problem.maxsat,
+            rows_per_variable=in_rows / max(1, problem.variables),
             equal_clauses=problem.total_weight // max(1, int(np.gcd.reduce(weights))),
         )

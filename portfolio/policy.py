@@ -14,6 +14,7 @@ FIRST_TURN = 20_000
 USUAL_TURN = 500_000
 # In a long run turns lengthen, to spare the coordinator.
 LONGEST_TURN = 2_000_000
+LIBRARY_WORK = {"ilp": 100_000, "core": 20_000}
 # The leader's share, against that of all the others together.
 LEAD = 4
 # Estimates are noisy: to take the lead, a racer must look this much quicker than the favourite.
@@ -96,6 +97,13 @@ def shares(racers: Sequence[Racer], problem: Problem, has_incumbent: bool) -> di
         weights[first] = max(weights[first], LEAD * (sum(weights.values()) - weights[first]))
     total = sum(weights.values())
     return {racer: weight / total for racer, weight in weights.items()}
+
+
+def entry_fee(racer: Racer, problem: Problem) -> int:
+    """The work of a racer's next turn and, for a long shot, of loading it, which is not counted."""
+    if racer.work > 0 or racer.promise >= 1:
+        return FIRST_TURN
+    return FIRST_TURN + LIBRARY_WORK.get(racer.configuration.engine, 0) + problem.size // 8
 
 
 def turn_budget(racer: Racer, problem: Problem) -> int:

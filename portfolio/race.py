@@ -148,7 +148,8 @@ class Race:
 
         def served(racer: Racer) -> float:
             # Counting the coming turn lets a long shot wait until its start-up is worth paying.
-            return (racer.work + racer.promised_work + policy.FIRST_TURN) / shares[racer]
+            coming = racer.promised_work + policy.entry_fee(racer, self.problem)
+            return (racer.work + coming) / shares[racer]
 
         def is_open(racer: Racer) -> bool:
             # One worker would gain nothing from running both twins, and hold the engine twice.
@@ -261,12 +262,11 @@ class Race:
 
     @cached_property
     def _cutting_order(self) -> list[int]:
-        """The variables that occur most often with both signs."""
+        """The variables that occur most often with both signs, but not an encoding's."""
         literals = np.concatenate([self.problem.hard.literals, self.problem.soft.literals])
         counts = 1 + np.bincount(literals, minlength=2 * self.problem.variables)
-        order: list[int] = np.argsort(-counts[::2] * counts[1::2], kind="stable")[
-            :MOST_CUTS
-        ].tolist()
+        merit = counts[::2] * counts[1::2] * self.problem.stated_variables()
+        order: list[int] = np.argsort(-merit, kind="stable")[:MOST_CUTS].tolist()
         return order
 
     def drop(self, racer: Racer, dropped: Dropped) -> list[Racer]:
