@@ -15,6 +15,8 @@ from engines.kernels.rows import Rows, row
 from engines.kernels.state import Bits, Int8s, Int32s, Int64s, State, int8s, int32s, int64s, kernel
 
 ABSENT = -1
+# The most steps for one root at a time, as nothing can interrupt them.
+LONGEST_TRY = 200_000_000
 
 
 class Neighbourhoods(State):
@@ -221,7 +223,7 @@ def _push_branches(state: Neighbourhoods, depth: int, top: int) -> int:
 @kernel
 def _search(state: Neighbourhoods) -> bool:
     """Whether it finished. A member leaves its depth's choices only once its branch is closed."""
-    limit = state.steps + state.effort * state.count
+    limit = state.steps + min(state.effort * state.count, LONGEST_TRY)
     depth, top = 0, _push_branches(state, 0, 0)
     while True:
         if top == state.first_branch[depth] or state.branch_bound[top - 1] <= state.best:

@@ -40,7 +40,7 @@ FIRST_EFFORT = 200
 EFFORT_GROWTH = 8
 STEPS_PER_CLAUSE = 2_000
 FEW_STEPS = 100_000_000
-MOST_STEPS = 4_000_000_000
+MOST_STEPS = 10_000_000_000
 STEPS_AT_ONCE = 10_000_000
 
 Namer = Callable[[Vertices], Solution]
@@ -130,7 +130,7 @@ def _search(below: Rows, weights: Weighting, errand: Errand) -> tuple[Vertices, 
             allowed = min(allowed, FEW_STEPS + STEPS_PER_CLAUSE * count_strangers(below, blocks))
         if not blocks or state.steps >= allowed:
             return np.asarray(state.clique)[: state.clique_size], blocks
-        state.effort, patience = state.effort * EFFORT_GROWTH, errand
+        state.effort, patience = min(state.effort * EFFORT_GROWTH, MOST_STEPS), errand
 
 
 def _open_groups(state: Neighbourhoods) -> Iterator[Vertices]:
