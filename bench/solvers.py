@@ -87,7 +87,9 @@ def _run_ours(workers: int, problem: Problem, path: Path, limit: float) -> Outco
     seconds, _, result = solved(path, *options, "--workers", workers, "--time-limit", limit)
     status, objective, bound = (result[key] for key in ("status", "objective", "bound"))
     if status in ("optimal", "infeasible"):
-        return Outcome("proved", seconds, canonical(INFEASIBLE if objective is None else objective))
+        optimum = canonical(INFEASIBLE if objective is None else objective)
+        # A peer would have been killed at the limit, so a proof that ends after it does not count.
+        return Outcome("proved" if seconds < limit else "stopped", min(seconds, limit), optimum)
     between = None if None in (objective, bound) else (canonical(objective), canonical(bound))
     return Outcome("stopped", limit, between=between)
 

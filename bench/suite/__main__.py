@@ -19,6 +19,7 @@ from bench.suite.families import FAMILIES, cases
 from bench.suite.measuring import Session
 from bench.suite.records import Records, disagreements
 
+START_UP_RUNS = 5
 CONTEST_SECONDS = 60
 HEAD_TO_HEAD_SECONDS = {"quick": 60, "standard": 120, "long": 1800}
 
@@ -65,7 +66,7 @@ def measure(arguments: argparse.Namespace, records: Records) -> None:
     else:
         solvers = [*OURS, *(peer for name in arguments.families for peer in FAMILIES[name].peers)]
     for solver in dict.fromkeys(solvers):
-        session.start_up(solver)
+        session.start_up(solver, 0 if arguments.contest else START_UP_RUNS)
     for family, case in plan:
         if arguments.contest:
             session.contest(family, case, solvers)

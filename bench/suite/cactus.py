@@ -28,4 +28,5 @@ def draw(timings: Sequence[Record], path: Path, *, merges_peers: bool) -> None:
             axes.plot(range(1, len(times) + 1), times, style, markersize=4, label=label)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         cases = len({record.case for record in timings})
-        axes.set(xlabel=f"instances proved, of {cases}", ylabel="seconds for each", yscale="log")
+        axes.set(xlabel="instances proved", xlim=(0, cases + 0.5))
+        axes.set(ylabel="seconds for each", yscale="log")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cache
+from statistics import median
 
 from bench.formulations import Unsuited
 from bench.problems import Sat
@@ -13,7 +14,6 @@ from bench.suite.families import FAMILIES, Case
 from bench.suite.records import KNOWN, START_UP, Records, disagreements
 from minsat._generators import random_kcnf
 
-START_UP_RUNS = 5
 # A peer is stopped once it has had this long, and has taken this many times what the target allows.
 PATIENCE_SECONDS = 30.0
 PAST_TARGET = 1.5
@@ -30,15 +30,18 @@ class Session:
     limit: float
     resumes: bool = False
 
-    def start_up(self, solver: str) -> None:
-        """The median time on a formula that is trivial, but not one that our presolve settles."""
+    def start_up(self, solver: str, runs: int) -> None:
+        """The median time on a formula that is trivial, but not one that our presolve settles.
+
+        One more run comes first, to warm the solver's caches.
+        """
         is_python = solver in OURS or PEERS[solver].library
         if not is_python or not self._is_due(START_UP, START_UP, solver):
             return
         formula = random_kcnf(0, 40, 170) if solver in OURS else random_kcnf(0, 4, 8)
-        _, *warm = (run(solver, Sat(formula), 60) for _ in range(1 + START_UP_RUNS))
-        median = sorted(warm, key=lambda outcome: outcome.seconds)[len(warm) // 2]
-        self.records.add(START_UP, START_UP, solver, median._replace(optimum=None))
+        _, *warm = (run(solver, Sat(formula), 60).seconds for _ in range(1 + runs))
+        if warm:
+            self.records.add(START_UP, START_UP, solver, Outcome("proved", median(warm)))
 
     def head_to_head(self, name: str, case: Case) -> None:
         family, case = FAMILIES[name], self._begin(name, case)

@@ -75,7 +75,7 @@ def peers(tmp_path, monkeypatch):
 def run_suite(tmp_path, monkeypatch, warm):
     family = families.FAMILIES["min-2sat"]._replace(peers=("akmaxsat", "rc2"), sizes=(6,))
     monkeypatch.setitem(families.FAMILIES, "min-2sat", family)
-    monkeypatch.setattr(measuring, "START_UP_RUNS", 1)
+    monkeypatch.setattr(suite, "START_UP_RUNS", 1)
     monkeypatch.setattr(measuring, "LEAST_SECONDS", 60)
     monkeypatch.setattr(suite, "warm", lambda: None)
     return lambda *words: suite.main(["--families", "min-2sat", "--out", str(tmp_path), *words])
