@@ -13,7 +13,7 @@ from bench.papers.searching import flat
 from bench.problems import Auction
 from minsat._generators import legacy_auction
 
-METHODS = named("clique-greedy", "maxsat-natural", "clique-packing", "ilp")
+METHODS = named("clique-greedy", "maxsat-light", "clique-packing", "ilp")
 LEGACY = ("L2", "L3", "L4", "L6", "L7")
 APPLICATIONS = ("paths", "scheduling", "arbitrary", "matching", "regions")
 

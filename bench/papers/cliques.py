@@ -12,7 +12,7 @@ from bench.papers.searching import flat
 from bench.problems import Clique
 from minsat._generators import random_edges
 
-METHODS = named("clique-greedy", "maxsat-natural", "clique-packing")
+METHODS = named("clique-greedy", "maxsat-light", "clique-packing")
 VERTICES = 150
 DENSITIES = (0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
 
