@@ -17,12 +17,14 @@ from numpy.typing import NDArray
 from engines.engine import SLICE_WORK, Declined, Link
 from engines.ilp.completion import Completion
 from engines.ilp.model import Model, build_model, check_size
-from engines.ilp.precision import check_weights, margin
+from engines.ilp.precision import check_weights, margin, trusts_presolve
 from engines.ilp.solver import PROVED, Progress, Run
 from engines.problem import NO_SCORE, Cube, Problem
 from engines.stepping import PacedEngine, Steps
 
 LARGE_MODEL_ROWS = 5_000
+MAX_PRESOLVED_ENTRIES = 30_000
+"""Linear rows give HiGHS much to probe, and it does not call back from its presolve."""
 HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 
 
@@ -116,11 +118,13 @@ class IlpEngine(PacedEngine):
         presolve = self._presolve
         if presolve is None:
             presolve = bool(((model.rows.most > 1) | (model.rows.least > 0)).any())
+            if self.problem.linear is not None:
+                presolve &= len(model.rows.coefficients) <= MAX_PRESOLVED_ENTRIES
         return {
             "mip_rel_gap": 0.0,
             "mip_abs_gap": 0.0,
             "random_seed": self.seed % 2**31,
-            "presolve": "on" if presolve else "off",
+            "presolve": "on" if presolve and trusts_presolve(model.rows) else "off",
             **{f"mip_heuristic_run_{name}": self._heuristics for name in HEURISTICS},
         }
 

@@ -31,6 +31,7 @@ ENTRY_BYTES = 400
 ROW_BYTES = 2_000
 CONFLICT_BYTES = 100
 MAX_IMPLIED_CONFLICTS = 200_000
+KNOWN_PER_CONFLICT = 20
 STEPS_PER_WORK = 600
 SLICE_STEPS = 1_000_000
 
@@ -84,7 +85,7 @@ def build_model(problem: Problem, link: Link) -> Steps[Model]:
     costs = np.zeros(columns, np.int64)
     np.add.at(costs, earners >> 1, np.where(negative, weights, -weights))
 
-    known = _grouped_pairs(rows) if len(conflicts) else None
+    known = _grouped_pairs(rows, min(MAX_IMPLIED_CONFLICTS, KNOWN_PER_CONFLICT * len(conflicts)))
     if problem.maxsat:
         relaxed = np.insert(long.literals, long.starts[1:], markers)
         rows += _clause_rows(Clauses.from_lengths(relaxed, long.lengths() + 1))
@@ -136,11 +137,11 @@ def _is_group(rows: Linear) -> NDArray[np.bool_]:
     return is_group
 
 
-def _grouped_pairs(rows: Linear) -> Literals:
+def _grouped_pairs(rows: Linear, most: int) -> Literals:
     """The conflicts within the smallest groups, through which other cliques can grow."""
     groups = rows.terms.select(_is_group(rows))
     sizes = groups.lengths().astype(np.int64)
-    return groups.select(cheapest(sizes * (sizes - 1) // 2, MAX_IMPLIED_CONFLICTS)).pairs()
+    return groups.select(cheapest(sizes * (sizes - 1) // 2, most)).pairs()
 
 
 def merge_conflicts(

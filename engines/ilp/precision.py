@@ -14,6 +14,15 @@ total, with and without a cutoff, against dynamic programming and brute force:
     wrong, costs scaled        0      0      0      0      0
 
 The limit, 2^38 or 2.7 * 10^11, is over 300 times below the largest total that was found safe.
+
+Linear rows have limits of their own, from programs of 12 variables and up to three rows that are
+tight at some point, with coefficients that nearly tie or that mix tiny with large:
+
+    largest coefficient              10^5    10^6    10^8
+    wrong, with HiGHS's presolve   0/3600  1/1200  5/1200
+    wrong, without it                      0/1200  0/1200
+
+Each limit is 100 times below where errors began, or where the trials ended.
 """
 
 from __future__ import annotations
@@ -27,6 +36,7 @@ MAX_TOTAL_BITS = 38
 UNSCALED_BITS = 22
 MAX_SCALING_BITS = 12
 MAX_COEFFICIENT = 1_000_000
+MAX_PRESOLVED_COEFFICIENT = 10_000
 
 
 def check_weights(problem: Problem) -> None:
@@ -36,6 +46,10 @@ def check_weights(problem: Problem) -> None:
 
 def trusts_rows(rows: Linear) -> bool:
     return int(rows.coefficients.max(initial=0)) <= MAX_COEFFICIENT
+
+
+def trusts_presolve(rows: Linear) -> bool:
+    return int(rows.coefficients.max(initial=0)) <= MAX_PRESOLVED_COEFFICIENT
 
 
 def cost_unit(problem: Problem) -> float:

@@ -118,6 +118,19 @@ def test_ilp_takes_the_clauses_where_coefficients_are_too_large_to_trust():
     assert optimum(case, "ilp") == 8
 
 
+def test_rows_that_highs_presolve_takes_for_infeasible():
+    text = """
+    max: +26 x1 +19 x2 +6 x3 +26 x4 +11 x5 +14 x6 +2 x7 +10 x8 +27 x9 +22 x10 +4 x11 +14 x12;
+    +5 x1 +999999 ~x2 +999998 ~x3 +1 ~x4 +1000000 ~x5 +4 ~x6 +5 x7 +999998 ~x8 +2 ~x9 +5 ~x10 +5
+        x11 +999998 x12 = 3000010;
+    +7 x1 +4 ~x2 +3 x3 +1000000 ~x4 +7 ~x5 +4 ~x6 +999999 x7 +5 x8 +1000000 ~x9 +4 x10 +1000000
+        ~x11 +1 x12 = 2000027;
+    +3 ~x1 +5 x2 +1000000 ~x3 +999999 ~x4 +999998 ~x5 +999999 ~x6 +1 x7 +4 ~x8 +6 ~x9 +999998
+        x10 +1 ~x11 +1 x12 = 4000001;
+    """
+    assert optimum(opb_case(0)._replace(text=text), "ilp") == 76
+
+
 def test_a_row_whose_clauses_fall_into_parts_keeps_its_meaning():
     text = "min: 1 a +2 b +3 c +5 d; 1 a +1 b +4 c +4 d = 5;"
     assert optimum(opb_case(1)._replace(text=text), "ilp") == 4
