@@ -55,6 +55,10 @@ class Instance(ABC):
     def reduce(self, errand: Errand) -> Reduction:
         """Raises InputError past a limit."""
 
+    def transcribe(self, errand: Errand) -> Reduction:
+        """A reduction for other solvers: it leaves the search to them, where the size allows."""
+        return self.reduce(errand)
+
 
 @dataclass(frozen=True)
 class Reduction:

@@ -117,6 +117,11 @@ class Clique(GraphInstance):
 
         return reduce_clique(self.graph, self._named, errand)
 
+    def transcribe(self, errand: Errand) -> Reduction:
+        from minsat._problems.cliques.reduction import WRITTEN_COMPLEMENT, reduce_clique
+
+        return reduce_clique(self.graph, self._named, errand, WRITTEN_COMPLEMENT)
+
 
 def _independence(graph: Graph) -> tuple[Formula, Vertices, Vertices]:
     """A formula whose cost is the positive weight left out; its variables, and their vertices."""

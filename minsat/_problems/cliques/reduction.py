@@ -31,7 +31,8 @@ if TYPE_CHECKING:
 
 # A complement of up to this many edges, or this many for each of the graph's own, is simply built.
 SMALL_COMPLEMENT = 150_000
-DENSE_COMPLEMENT = 2
+DENSE_COMPLEMENT = 4
+WRITTEN_COMPLEMENT = 5_000_000
 # Fewer edges are searched sooner uncompiled than a compiler would start.
 WORTH_COMPILING = 20_000
 # The search here has one thread and no checkpoint. It goes on, with a growing effort for each root,
@@ -46,7 +47,9 @@ STEPS_AT_ONCE = 10_000_000
 Namer = Callable[[Vertices], Solution]
 
 
-def reduce_clique(graph: Graph, named: Namer, errand: Errand) -> Reduction:
+def reduce_clique(
+    graph: Graph, named: Namer, errand: Errand, small: int | None = None
+) -> Reduction:
     weights, lower, upper = graph.weighted_vertices(), graph.lower, graph.upper
     helps = weights.units > 0
     vertices = np.flatnonzero(helps)
@@ -54,7 +57,7 @@ def reduce_clique(graph: Graph, named: Namer, errand: Errand) -> Reduction:
         inside, places = helps[lower] & helps[upper], np.cumsum(helps, dtype=np.int32) - 1
         weights, lower, upper = weights.at(helps), places[lower[inside]], places[upper[inside]]
     complement = pairs(len(vertices)) - len(lower)
-    if complement > max(SMALL_COMPLEMENT, DENSE_COMPLEMENT * len(lower)):
+    if complement > max(small or SMALL_COMPLEMENT, DENSE_COMPLEMENT * len(lower)):
         order, below = _by_degeneracy(len(vertices), lower, upper, errand)
         return _reduce_sparse(below, weights.at(order), vertices[order], named, errand)
     formula = _packing(weights, strangers(len(vertices), lower, upper))
