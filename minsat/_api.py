@@ -11,13 +11,14 @@ from typing import IO, TYPE_CHECKING, Any, NamedTuple
 
 from engines.configurations import CONFIGURATIONS
 from minsat._errors import InputError
-from minsat._formats.detection import TITLES, candidates
-from minsat._formats.text import Input
-from minsat._formats.wcnf import read_wcnf
+from minsat._formats.detection import TITLES
+from minsat._formats.reading import Request, read_instance
 from minsat._formula import Formula, WcnfLike, snapshot
 from minsat._labelled import BidLike, GraphLike, Labelled, auction_instance, clique_instance
+from minsat._loaded import LoadedProblem
 from minsat._preparation import Errand
 from minsat._problems.clauses import ClauseInstance
+from minsat._problems.vertex_sets import GRAPH_PROBLEMS
 from minsat._result import Answer, Result
 from minsat._solving import Observer, Options, Solve
 from portfolio.errors import InternalFailure, describe
@@ -28,14 +29,21 @@ if TYPE_CHECKING:
     from mpi4py import MPI
 
 
-def read(source: str | os.PathLike[str] | IO[Any]) -> Formula:
-    """Read CNF or WCNF, compressed or not, from a path or an open file. Raises InputError."""
-    text = Input(source)
-    formats = candidates(text, None)
-    if "wcnf" not in formats:
-        kinds = " or ".join(TITLES[name] for name in formats)
-        raise text.error(0, f"this is {kinds}; `read` takes CNF and WCNF, the command any format")
-    return read_wcnf(text, Errand())
+def read(
+    source: str | os.PathLike[str] | IO[Any],
+    *,
+    format: str | None = None,
+    problem: str | None = None,
+) -> Formula:
+    """Read any format, compressed or not, from a path or an open file. Raises InputError.
+
+    `format` and `problem` are the command's options. `solve` answers in the file's own terms.
+    """
+    for name, value, known in (("format", format, TITLES), ("problem", problem, GRAPH_PROBLEMS)):
+        if value not in (None, *known):
+            raise InputError(f"{name} must be one of {', '.join(known)}, not {value!r}")
+    instance = read_instance(source, Request(format, problem, prefers_wcnf=True), Errand())
+    return instance.formula if isinstance(instance, ClauseInstance) else LoadedProblem(instance)
 
 
 def configs() -> list[str]:
@@ -80,6 +88,10 @@ def solve(
     def build() -> Labelled:
         if formula is None:
             raise InputError("there is no formula; only ranks above 0 may pass None")
+        if isinstance(formula, LoadedProblem):
+            if maxsat:
+                raise InputError("maxsat is for CNF and WCNF")
+            return Labelled(formula._instance)
         return Labelled(ClauseInstance(snapshot(formula), bool(maxsat)))
 
     return _solve(build, _Settings(workers, time_limit, seed, configs, on_improvement, comm))

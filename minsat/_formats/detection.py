@@ -36,11 +36,13 @@ TRAILING_COMMENT = re.compile(rb"\s(?:[#%]|\{|(?<=\s0\s)\s*[cC]|(?<=\d\s)[cC]\s+
 _is_number = re.compile(NUMBER).fullmatch
 
 
-def detect(text: Input, hint: str | None = None) -> str:
+def detect(text: Input, hint: str | None = None, prefers_wcnf: bool = False) -> str:
     """The hint is the format that the user's options are for; it settles only what is in doubt."""
-    formats = candidates(text, hint)
+    formats = _candidates(text, hint)
     if hint in formats:
         return hint
+    if prefers_wcnf and "wcnf" in formats:
+        return "wcnf"
     if len(formats) > 1:
         readings = " or ".join(TITLES[name] for name in formats)
         options = " or ".join(f"--format {name}" for name in formats)
@@ -48,7 +50,7 @@ def detect(text: Input, hint: str | None = None) -> str:
     return formats[0]
 
 
-def candidates(text: Input, hint: str | None) -> list[str]:
+def _candidates(text: Input, hint: str | None) -> list[str]:
     _look_past_comments(text)
     if BINARY_GRAPH.match(text.raw_head) or MATRIX_MARKET.match(text.head):
         return ["graph"]

@@ -18,13 +18,15 @@ class Request(NamedTuple):
     format: str | None = None
     problem: str | None = None
     maxsat: bool = False
+    prefers_wcnf: bool = False
+    """Whether content that could be WCNF is taken as that, and not refused as ambiguous."""
 
 
 def read_instance(source: Source, request: Request, errand: Errand) -> Instance:
     """Each format's module has a `read` with these arguments, which notes what it has read."""
     text = Input(source)
     hint = "graph" if request.problem else "wcnf" if request.maxsat else None
-    name = request.format or detect(text, hint)
+    name = request.format or detect(text, hint, request.prefers_wcnf)
     if request.problem is not None and name != "graph":
         raise InputError(f"{text.name}: --problem is for graphs, and this is read as {name}")
     if request.maxsat and name != "wcnf":

@@ -38,10 +38,10 @@ class _Header(NamedTuple):
 
 
 def read(text: Input, request: Request, errand: Errand) -> ClauseInstance:
-    return ClauseInstance(read_wcnf(text, errand), request.maxsat)
+    return ClauseInstance(_read_formula(text, errand), request.maxsat)
 
 
-def read_wcnf(text: Input, errand: Errand) -> Formula:
+def _read_formula(text: Input, errand: Errand) -> Formula:
     reader = _Reader(errand)
     try:
         for chunk in text.chunks():

@@ -206,6 +206,22 @@ def test_a_graph_without_end_is_refused(piece, monkeypatch):
         read_instance(Endless(piece), Request("graph"), Errand())
 
 
-def test_the_python_reader_names_another_format():
-    with pytest.raises(minsat.InputError, match="this is a graph; `read` takes CNF and WCNF"):
-        minsat.read(io.StringIO("p edge 2 1\ne 1 2\n"))
+def test_the_python_reader_keeps_a_graph_in_its_own_terms():
+    path = "p edge 4 4\ne 1 2\ne 2 3\ne 1 3\ne 3 4\n"
+    graph = minsat.read(io.StringIO(path))
+    result = minsat.solve(graph)
+    assert (result.objective, result.solution) == (3, [1, 2, 3])
+    assert (graph.nv, graph.hard, graph.wght) == (4, [[-1, -4], [-2, -4]], [1] * 4)
+    assert minsat.solve(minsat.read(io.StringIO(path), problem="vertex-cover")).objective == 2
+    for misuse in (
+        lambda: graph.append([1]),
+        lambda: minsat.solve(graph, maxsat=True),
+        lambda: minsat.read(io.StringIO(path), format="dimacs"),
+    ):
+        with pytest.raises(minsat.InputError):
+            misuse()
+
+
+def test_the_python_reader_takes_what_could_be_wcnf_as_that():
+    assert minsat.read(io.StringIO("3 1 2\n4 5 0\n")).soft == [[1, 2, 4, 5]]
+    assert minsat.read(io.StringIO("3 1\n2 0\n"), format="wcnf").soft == [[1, 2]]

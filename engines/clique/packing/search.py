@@ -86,7 +86,10 @@ class Packing(State):
     def tried(self, depth: int) -> NDArray[np.int32]:
         """The vertex that is being searched at this depth, and then those that were."""
         names = np.asarray(self.graphs.name)[self.graphs.first_vertex[self.level[depth]] :]
-        return names.take(self.branch[self.next[depth] : self.end[depth]])
+        tried: NDArray[np.int32] = names[
+            np.asarray(self.branch)[self.next[depth] : self.end[depth]]
+        ]
+        return tried
 
 
 @kernel
