@@ -7,10 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from bench.packings import auction_formula, clique_formula
 from minsat import Formula
 from minsat._formats.writing import write_wcnf
 from minsat._generators import random_auction, random_graph, random_kcnf
-from minsat._problems.packing import auction_formula, clique_formula
 
 FAMILIES: dict[str, Callable[[int], Formula]] = {
     "min-2sat": lambda seed: random_kcnf(seed, 300, 1200, length=2),

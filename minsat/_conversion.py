@@ -24,7 +24,8 @@ def convert(
     instance: Instance, target: str, has_header: bool, errand: Errand
 ) -> tuple[Formula, list[str]]:
     """The formula, and comments on how to read its optimum. `target` is "minsat" or an encoding."""
-    reduction = instance.transcribe(errand)
+    with instance.naming_file():
+        reduction = instance.transcribe(errand)
     tidy, variables = tidy_problem(reduction.formula, reduction.maxsat), reduction.formula.nv
     try:
         problem, ceiling, is_tied = _encoded(tidy.problem, target)

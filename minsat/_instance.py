@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from decimal import MAX_PREC, Context, Decimal
 from typing import TYPE_CHECKING, Any, TypeAlias
+
+from minsat._errors import InputError
 
 if TYPE_CHECKING:
     from engines.problem import Assignment
@@ -27,6 +30,15 @@ class WrongSolution(Exception):
 class Instance(ABC):
     problem: str
     """A key of `minsat._wording.PROBLEMS`."""
+    file_name: str | None = None
+
+    @contextmanager
+    def naming_file(self) -> Iterator[None]:
+        """For limits that only the whole of it passes, and so no one line."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.file_name}: {error}") if self.file_name else error from None
 
     @abstractmethod
     def describe(self) -> str:

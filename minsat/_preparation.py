@@ -57,7 +57,8 @@ def prepare(
     def work() -> None:
         try:
             instance = get_instance(errand)
-            reduction = instance.reduce(errand)
+            with instance.naming_file():
+                reduction = instance.reduce(errand)
             if checkpoint is not None:
                 reduction = checkpoint.restore(instance, reduction)
             patience = errand if len(reduction.formula._literals) > WORTH_COMPILING else None

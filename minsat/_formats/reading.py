@@ -33,4 +33,5 @@ def read_instance(source: Source, request: Request, errand: Errand) -> Instance:
         raise InputError(f"{text.name}: --maxsat is for CNF and WCNF, and this is read as {name}")
     reader = importlib.import_module(f"minsat._formats.{name}")
     instance: Instance = reader.read(text, request, errand)
+    instance.file_name = text.name
     return instance

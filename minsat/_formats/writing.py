@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from minsat._formula import Formula
-from minsat._problems.packing import Bid
+from minsat._problems.auction import Bid
 from minsat._result import format_number
 from minsat._weights import HARD
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from minsat._generators.ranges import check_range
 from minsat._limits import MAX_LITERALS, MAX_VARIABLES
-from minsat._problems.packing import Bid
+from minsat._problems.auction import Bid
 
 CONSTANT_SIZE = 3
 DECAY = 0.55

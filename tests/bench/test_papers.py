@@ -4,11 +4,11 @@ import sys
 import pytest
 
 import minsat
+from bench.packings import auction_formula
 from bench.papers.searching import flat, search, variant
 from bench.problems import Auction, Sat
 from engines.problem import NO_SCORE
 from minsat._generators import random_auction, random_kcnf
-from minsat._problems.packing import auction_formula
 
 TINY = {
     "min3sat": "--instances 1 --variables 10 --ratios 4",

@@ -5,9 +5,9 @@ from collections import Counter
 import pytest
 
 import minsat
+from bench.packings import auction_formula, clique_formula
 from minsat._formats.writing import write_wcnf
 from minsat._generators import random_auction, random_graph, random_kcnf
-from minsat._problems.packing import auction_formula, clique_formula
 from tests.support.formulas import clauses_of, formula_of, messy_clauses
 
 

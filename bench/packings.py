@@ -1,4 +1,4 @@
-"""Other problems as MinSAT. Variable i says that item i is taken, and leaving it out costs."""
+"""Cliques and auctions as formulas. Variable i takes item i, and leaving it out costs."""
 
 from __future__ import annotations
 
@@ -8,8 +8,6 @@ from itertools import combinations
 from minsat._formula import Formula
 from minsat._problems.auction import AuctionInstance, Bid
 from minsat._weights import Number
-
-__all__ = ["Bid", "auction_formula", "clique_formula"]
 
 
 def _packing(weights: Sequence[Number], conflicts: Iterable[tuple[int, int]]) -> Formula:
