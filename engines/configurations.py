@@ -133,7 +133,7 @@ _ROWS: list[tuple[Any, ...]] = [
     ),
     (
         "clique-plain",
-        "for small weights and no hard clauses: examines all cliques at once, in one bitset",
+        "for formulas without hard clauses: examines all cliques at once, in one bitset",
         {},
         lambda shape: promises(shape).clique * is_plain(shape),
         "clique.plain",

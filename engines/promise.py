@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from engines.clique.plain.limits import fits
 from engines.shape import Shape
 
 # Past this many variables a tree search seldom finishes, unless the formula has structure.
@@ -15,9 +16,8 @@ MANY_VARIABLES = 600
 SHORT_CLAUSES = 2.3
 SMALL_BUNDLE = 8
 SMALL_GRAPH = 400
-# `clique-plain` copies a clause for each unit of weight, which pays up to this many on average.
-PLAIN_COPIES = 5
-PLAIN_SIZE = 4096
+# With fewer conflicts a clause, dominance decides much, and `clique-plain` has none.
+SPARSE_DEGREE = 8
 
 
 class Promises(NamedTuple):
@@ -49,9 +49,9 @@ def promises(shape: Shape) -> Promises:
 
 def is_plain(shape: Shape) -> bool:
     """Whether `clique-plain` takes the formula, and is quicker than the general clique search."""
-    fits = max(shape.equal_clauses, shape.variables) <= PLAIN_SIZE
-    is_light = shape.equal_clauses <= PLAIN_COPIES * shape.soft
-    return fits and is_light and shape.hard == 0 and not shape.maxsat
+    is_taken = shape.hard == 0 and fits(shape.variables, shape.soft, shape.equal_clauses)
+    mean_degree = shape.soft_length**2 * shape.soft / max(1, 2 * shape.variables)
+    return is_taken and mean_degree >= SPARSE_DEGREE and not shape.maxsat
 
 
 def _packing(shape: Shape) -> Promises:

@@ -34,7 +34,7 @@ def test_every_configuration_equals_brute_force(name, maxsat):
         )
         if name == "clique-packing" and sparing_literals(problem) is None:
             continue
-        if name == "clique-plain" and (len(problem.hard) > 0 or problem.total_weight > 500):
+        if name == "clique-plain" and len(problem.hard) > 0:
             continue
         if name == "ilp" and problem.total_weight > 2**53:
             with pytest.raises(Declined, match="floating point"):

@@ -1,1 +1,1 @@
-"""A quicker search for formulas with no hard clauses and (nearly) equal weights."""
+"""A quicker clique search for formulas that have no hard clauses."""

@@ -62,7 +62,7 @@ class Cores(State):
 
 
 @kernel
-def _spend_core(probe: Probe) -> None:
+def add_spares(probe: Probe) -> None:
     """Give each blamed field a spare, or set it aside."""
     layout = probe.layout
     spares = probe.blamed[: layout.words]
@@ -89,13 +89,13 @@ def _single_fails(cores: Cores) -> bool:
     probe, layout = cores.probe, cores.probe.layout
     while cores.next_single < layout.size_end[1] and probe.steps < cores.last_step:
         top = layout.top[cores.next_single]
-        cores.next_single += 1
         restart(probe)
         mark_units(probe, waiting(probe, 0))
         if has(probe.marked, top):
             put(waiting(probe, 0), top)
             if not propagate(probe, 0):
                 return True
+        cores.next_single += 1
     return False
 
 
@@ -146,20 +146,34 @@ def _some_field_fails(cores: Cores) -> bool:
 
 
 @kernel
-def find_cores(cores: Cores, wanted: int) -> int:
-    """How far cores lower the partition's bound. Stops once that is `wanted`, at least one."""
-    probe, layout = cores.probe, cores.probe.layout
-    lay_out(layout)
-    clear(cores.safe[: layout.words])
+def begin(cores: Cores) -> None:
+    """Start going through the counted fields."""
+    probe, partition = cores.probe, cores.probe.layout.partition
+    clear(cores.safe[: probe.layout.words])
     cores.next_single = cores.next_field = 0
     cores.size = 2
     # Fields much larger than the mean seldom fail.
-    cores.largest_size = max(2, 5 * layout.partition.live_count // (4 * layout.partition.count))
+    cores.largest_size = max(2, 5 * partition.member_count // (4 * partition.count))
     cores.last_step = probe.steps + STEP_LIMIT
+
+
+@kernel
+def find_core(cores: Cores) -> bool:
+    """Whether there is one more; if so, its fields are the probe's `blamed`."""
+    if not (_single_fails(cores) or _some_field_fails(cores)):
+        return False
+    explain(cores.probe, NO_STEP)
+    return True
+
+
+@kernel
+def find_cores(cores: Cores, wanted: int) -> int:
+    """By how many cliques cores lower the bound. Stops once that is `wanted`, at least one."""
+    lay_out(cores.probe.layout)
+    begin(cores)
     for found in range(wanted - 1):
-        if not (_single_fails(cores) or _some_field_fails(cores)):
+        if not find_core(cores):
             return found
-        explain(probe, NO_STEP)
-        _spend_core(probe)
-    restart(probe)
+        add_spares(cores.probe)
+    restart(cores.probe)
     return wanted - 1 + refute(cores.refutation)

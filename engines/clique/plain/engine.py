@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from engines.clique.plain.graph import Graph, count_vertices
+from engines.clique.plain.graph import Graph
 from engines.clique.plain.layout import most_words
+from engines.clique.plain.limits import MOST_COPIES
 from engines.clique.plain.partition import listing
 from engines.clique.plain.search import CLOSED, FOUND, START, Search, run_plain
 from engines.clique.tree import TreeEngine
@@ -22,11 +23,17 @@ BYTES_PER_SQUARED_WORD = 4 * 64 * 8
 
 class PlainEngine(TreeEngine):
     def __init__(
-        self, problem: Problem, link: Link, seed: int, *, slice_work: int = SLICE_WORK
+        self,
+        problem: Problem,
+        link: Link,
+        seed: int,
+        *,
+        most_copies: int = MOST_COPIES,
+        slice_work: int = SLICE_WORK,
     ) -> None:
-        minsat = as_minsat(problem)
-        require_memory(link, BYTES_PER_SQUARED_WORD * most_words(count_vertices(minsat)) ** 2)
-        self._search = Search(Graph(minsat))
+        graph = Graph(as_minsat(problem), most_copies)
+        require_memory(link, BYTES_PER_SQUARED_WORD * most_words(graph.most_members) ** 2)
+        self._search = Search(graph)
         super().__init__(problem, link, seed, self._search.path)
         self._search.step_limit = slice_work * STEPS_PER_WORK
         self._run_plain = link.native(run_plain)

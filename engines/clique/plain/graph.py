@@ -1,56 +1,64 @@
 """The conflict graph of a formula without hard clauses.
 
 Two clauses are joined when they hold complementary literals. Clauses can be falsified together
-exactly when no two are joined, so MinSAT is a largest independent set, and a search node is no
+exactly when no two are joined, so MinSAT is a heaviest independent set, and a search node is no
 more than the set of clauses that are not yet satisfied: the *live* vertices.
 
-A clause whose weight is w times the weights' common divisor becomes w vertices. They are not
-joined and have the same neighbours, so a largest independent set has all of them or none.
+Where weights are small, a clause whose weight is w times their common divisor becomes w *copies*.
+They are not joined and have the same neighbours, so a largest independent set has all of them or
+none. Otherwise the graph is *weighted*, and has one vertex a clause.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
+from engines.clique.plain.limits import MAX_VERTICES, MAX_WEIGHTED, MOST_COPIES, fits
 from engines.engine import Declined
 from engines.kernels.bits import bitsets, words_for
 from engines.kernels.rows import Rows
-from engines.kernels.state import Bits, State, kernel
+from engines.kernels.state import Bits, Int64s, State, int64s, kernel
 from engines.problem import Problem
 
-VERTEX_BITS = 12
-MAX_VERTICES = 1 << VERTEX_BITS
-VERTEX_MASK = MAX_VERTICES - 1
-
-
-def common_weight(problem: Problem) -> int:
-    return max(1, int(np.gcd.reduce(problem.weights)))
-
-
-def count_vertices(problem: Problem) -> int:
-    """Declines a problem that this search cannot take."""
-    if len(problem.hard) > 0:
-        raise Declined("it takes no hard clauses")
-    count = problem.total_weight // common_weight(problem)
-    if max(count, problem.variables) > MAX_VERTICES:
-        raise Declined(f"it takes up to {MAX_VERTICES} variables and clauses of equal weight")
-    return count
+# A partition has room for a weighted vertex in this many cliques, on average.
+HOMES = 6
 
 
 class Graph(State):
     count: int
-    weight: int  # of every vertex
+    is_weighted: bool
+    weight: int  # of every vertex, unless it is weighted
+    weights: Int64s
+    most_members: int  # of a partition's cliques together
     literal_count: int
     words: int
+    everything: Bits
     clauses: Rows  # by vertex
     holder_rows: Bits
     matrix: Bits
 
-    def __init__(self, problem: Problem) -> None:
-        self.count, self.weight = count_vertices(problem), common_weight(problem)
+    def __init__(self, problem: Problem, most_copies: int = MOST_COPIES) -> None:
+        if len(problem.hard) > 0:
+            raise Declined("it takes no hard clauses")
+        self.weight = max(1, int(np.gcd.reduce(problem.weights)))
+        copies, clauses = problem.total_weight // self.weight, len(problem.soft)
+        if not fits(problem.variables, clauses, copies):
+            raise Declined(
+                f"it takes up to {MAX_VERTICES} variables and clauses of equal weight, "
+                f"or {MAX_WEIGHTED} clauses of any weights"
+            )
+        are_few = copies <= min(most_copies * clauses, MAX_VERTICES)
+        self.is_weighted = clauses <= MAX_WEIGHTED and not are_few
+        self.count = clauses if self.is_weighted else copies
+        self.weights = int64s(problem.weights)
+        self.most_members = min(MAX_VERTICES, self.count * (HOMES if self.is_weighted else 1))
         self.literal_count = 2 * problem.variables
         self.words = words_for(self.count)
-        copied = np.repeat(np.arange(len(problem.soft)), problem.weights // self.weight)
+        self.everything = bitsets(self.words)
+        packed = np.packbits(np.ones(self.count, bool), bitorder="little")
+        np.asarray(self.everything).view(np.uint8)[: len(packed)] = packed
+        repeats = 1 if self.is_weighted else problem.weights // self.weight
+        copied = np.repeat(np.arange(clauses), repeats)
         lengths = problem.soft.lengths()[copied]
         starts = np.concatenate([[0], np.cumsum(lengths)])
         owners = np.repeat(np.arange(self.count), lengths)

@@ -28,9 +28,9 @@ from engines.kernels.state import Bits, Int32s, State, int32s, kernel
 LOST_BITS = 24
 
 
-def most_words(vertex_count: int) -> int:
+def most_words(member_count: int) -> int:
     """A vertex with one spare takes two bits, and second spares fill up one block at most."""
-    return words_for(3 * vertex_count) + BLOCK_WORDS
+    return words_for(3 * member_count) + BLOCK_WORDS
 
 
 class Layout(State):
@@ -51,14 +51,14 @@ class Layout(State):
     conflict_rows: Bits  # by position
 
     def __init__(self, partition: Partition) -> None:
-        graph, words = partition.graph, most_words(partition.graph.count)
+        graph, words = partition.graph, most_words(partition.graph.most_members)
         self.partition = partition
         self.order, self.top = int32s(graph.count), int32s(graph.count)
         self.size_end = int32s(MAX_CLIQUE + 2)
         self.field = bitsets(64 * words)
         self.bottoms, self.tops, self.counted = bitsets(words), bitsets(words), bitsets(words)
         self.present, self.vacant = bitsets(words), bitsets(words)
-        self.vertices, self.positions = int32s(graph.count), int32s(graph.count)
+        self.vertices, self.positions = int32s(graph.most_members), int32s(graph.most_members)
         self.opponent_rows = bitsets(words, graph.literal_count)
         self.conflict_rows = bitsets(words, 64 * words)
 
@@ -121,7 +121,7 @@ def _add_field(layout: Layout, bottom: int, spares: int, size: int) -> None:
 def _place_cliques(layout: Layout) -> None:
     """Every clique has room for one spare, and the smallest for two if that needs no new block."""
     partition = layout.partition
-    second_spares = -(partition.live_count + partition.count) % (BLOCK_BITS - LOST_BITS)
+    second_spares = -(partition.member_count + partition.count) % (BLOCK_BITS - LOST_BITS)
     order = _sort_cliques(layout)
     position = 0
     placed = 0
@@ -145,7 +145,7 @@ def _place_cliques(layout: Layout) -> None:
 
 @kernel
 def _find_conflicts(layout: Layout) -> None:
-    graph, count = layout.partition.graph, layout.partition.live_count
+    graph, count = layout.partition.graph, layout.partition.member_count
     opponents = layout.opponent_rows
     clear(opponents[: graph.literal_count * layout.words])
     for index in range(count):
@@ -174,4 +174,4 @@ def lay_out(layout: Layout) -> None:
     _find_conflicts(layout)
     partition = layout.partition
     length = len(partition.graph.clauses.items) // partition.graph.count
-    partition.steps += partition.live_count * (4 + length * (8 + layout.words) // 16)
+    partition.steps += partition.member_count * (4 + length * (8 + layout.words) // 16)

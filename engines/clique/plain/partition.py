@@ -5,7 +5,8 @@ At most one vertex of a clique is falsified, so the number of cliques is a bound
 
 from __future__ import annotations
 
-from engines.clique.plain.graph import VERTEX_BITS, VERTEX_MASK, Graph, holders
+from engines.clique.plain.graph import Graph, holders
+from engines.clique.plain.limits import VERTEX_BITS, VERTEX_MASK
 from engines.kernels.bits import (
     BLOCK_WORDS,
     bitsets,
@@ -33,7 +34,7 @@ class Partition(State):
     cliques: Bits  # those that have members
     growable: Bits  # cliques that may have a common neighbour
     small_sets: Bits  # by size: the live vertices whose cliques are no larger, and some dead
-    live_count: int
+    member_count: int  # of all cliques together
     count: int
     size: Int32s
     members: Int32s  # MAX_CLIQUE places a clique
@@ -132,7 +133,7 @@ def move(partition: Partition, vertex: int, clique: int) -> None:
 @kernel
 def reset(partition: Partition) -> None:
     """Make every vertex live, in a clique of its own."""
-    partition.count = partition.live_count = partition.graph.count
+    partition.count = partition.member_count = partition.graph.count
     clear(partition.member_sets)
     for vertex in range(partition.count):
         partition.size[vertex] = 0
@@ -152,7 +153,7 @@ def satisfy(partition: Partition, literal: int) -> None:
     for vertex in partition.listed[: drain(satisfied, partition.listed, 0)]:
         cut(live, vertex)
         _leave(partition, vertex)
-        partition.live_count -= 1
+        partition.member_count -= 1
 
 
 @kernel
@@ -170,14 +171,14 @@ def save(partition: Partition, depth: int, live: Int32s) -> None:
 
 
 @kernel
-def restore(partition: Partition, depth: int, live_count: int) -> None:
+def restore(partition: Partition, depth: int, member_count: int) -> None:
     copy(partition.sets, _saved_sets(partition, depth))
     cliques = listing(partition, partition.cliques)
-    partition.count, partition.live_count = len(cliques), live_count
+    partition.count, partition.member_count = len(cliques), member_count
     for clique in cliques:
         partition.size[clique] = 0
         copy(_member_set(partition, clique), partition.scratch)
     start = depth * partition.graph.count
-    for entry in partition.saved[start : start + live_count]:
+    for entry in partition.saved[start : start + member_count]:
         _enter(partition, entry & VERTEX_MASK, entry >> VERTEX_BITS)
-    partition.steps += 2 * live_count
+    partition.steps += 2 * member_count

@@ -10,7 +10,8 @@ They stay adjacent to all members, because a clique gains a member only by its o
 
 from __future__ import annotations
 
-from engines.clique.plain.graph import VERTEX_BITS, VERTEX_MASK, neighbours
+from engines.clique.plain.graph import neighbours
+from engines.clique.plain.limits import VERTEX_BITS, VERTEX_MASK
 from engines.clique.plain.partition import (
     MAX_CLIQUE,
     Partition,

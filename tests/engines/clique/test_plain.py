@@ -8,7 +8,8 @@ import pytest
 from engines.clique.engine import CliqueEngine
 from engines.clique.plain.cores import find_cores
 from engines.clique.plain.engine import PlainEngine
-from engines.clique.plain.graph import MAX_VERTICES, Graph
+from engines.clique.plain.graph import Graph
+from engines.clique.plain.limits import MAX_VERTICES, MAX_WEIGHTED
 from engines.clique.plain.partition import (
     MAX_CLIQUE,
     in_small_cliques,
@@ -21,6 +22,8 @@ from engines.clique.plain.partition import (
 )
 from engines.clique.plain.repair import sweep
 from engines.clique.plain.search import Search
+from engines.clique.plain.splitting import find_live, split
+from engines.clique.plain.strata import find_weighted_cores
 from engines.configurations import CONFIGURATIONS
 from engines.engine import Declined
 from engines.kernels.bits import has
@@ -33,14 +36,17 @@ from tests.support.problems import BruteForce, make_problem, min_ksat, random_cl
 STEPWISE = partial(PlainEngine, slice_work=0)
 CHECKS = [contract.check_root, contract.check_cubes, contract.check_pauses_and_gifts]
 LENGTHS = [[2], [3], [3], [4], [5], [7], [1, 2, 3], [1, 2, 3, 4, 5, 6]]
-WEIGHTS = [[1], [1], [1, 2, 3], [7], [2**53, 2**54]]
+WEIGHTS = [[1], [7], [1, 2, 3], [2**53, 2**54], range(1, 101), [1, 1, 1, 2**53 + 3]]
 
 
-def plain_problem(seed, most_variables=14, maxsat=False):
+def plain_problem(seed, most_variables=14, maxsat=False, light=False):
     chance = random.Random(seed)
     variables = chance.randint(1 if seed % 8 == 0 else most_variables // 2, most_variables)
-    lengths, weights = chance.choice(LENGTHS), chance.choice(WEIGHTS[: 4 if maxsat else 5])
-    count = chance.randint(0, 2 * max(lengths) * variables)
+    lengths, weights = (
+        chance.choice(LENGTHS),
+        chance.choice(WEIGHTS[:3] if maxsat or light else WEIGHTS),
+    )
+    count = chance.randint(0, (6 if maxsat else 2 * max(lengths)) * variables)
     soft = [random_clause(chance, variables, chance.choice(lengths)) for _ in range(count)]
     return make_problem(variables, [], soft, [chance.choice(weights) for _ in soft], maxsat)
 
@@ -80,7 +86,7 @@ def test_no_index_or_word_leaves_its_range_when_uncompiled():
 
 def test_the_live_vertices_stay_divided_among_true_cliques():
     for seed in range(20):
-        problem = plain_problem(seed, most_variables=7)
+        problem = plain_problem(seed, most_variables=7, light=True)
         cube = random_cube(seed, problem.variables)[:1]
         search = repaired(problem, cube, 2)
         partition, graph = search.partition, search.partition.graph
@@ -88,7 +94,7 @@ def test_the_live_vertices_stay_divided_among_true_cliques():
         live = [vertex for vertex, clause in enumerate(clauses) if cube[0] not in clause]
         cliques = cliques_of(partition)
         assert sorted(itertools.chain(*cliques)) == live
-        assert (len(cliques), len(live)) == (partition.count, partition.live_count)
+        assert (len(cliques), len(live)) == (partition.count, partition.member_count)
         for clique in cliques:
             for one, other in itertools.combinations(clique, 2):
                 assert any(literal ^ 1 in clauses[other] for literal in clauses[one])
@@ -105,7 +111,7 @@ def test_the_live_vertices_stay_divided_among_true_cliques():
 def test_cores_never_take_the_bound_below_the_optimum(sweeps):
     gained = 0
     for seed in range(30):
-        problem = plain_problem(seed, most_variables=8)
+        problem = plain_problem(seed, most_variables=8, light=True)
         cube = random_cube(seed, problem.variables)[:1]
         search = repaired(problem, cube, sweeps)
         optimum = BruteForce(problem).optimum(cube) // search.partition.graph.weight
@@ -115,6 +121,31 @@ def test_cores_never_take_the_bound_below_the_optimum(sweeps):
             assert found <= gap
             gained += found
     assert gained > 20
+
+
+def test_splitting_divides_all_weight_and_weighted_cores_are_sound():
+    gained = 0
+    for seed in range(25):
+        problem = min_ksat(
+            seed, 12, 50, length=2 + seed % 3, heaviest=[3, 100, 2**55][seed % 5 % 3]
+        )
+        cube = random_cube(seed, problem.variables)[:1]
+        search, soft = Search(Graph(problem, most_copies=0)), list(problem.soft)
+        find_live(search.partition, cube, ())
+        total, covered = split(search.splitting), [0] * len(soft)
+        for clique, weight in zip(
+            cliques_of(search.partition), search.splitting.weight, strict=False
+        ):
+            for one, other in itertools.combinations(clique, 2):
+                assert any(literal ^ 1 in soft[other] for literal in soft[one])
+            for vertex in clique:
+                covered[vertex] += weight
+        assert covered == (problem.weights * [cube[0] not in clause for clause in soft]).tolist()
+        if total > 0:
+            found = find_weighted_cores(search.strata, search.splitting.weight, total, total)
+            assert total - found >= BruteForce(problem).optimum(cube)
+            gained += found > 0
+    assert gained > 10
 
 
 def test_a_five_cycle_needs_the_complete_search():
@@ -135,7 +166,16 @@ def test_cliques_stop_growing_at_their_limit():
 
 @pytest.mark.parametrize(
     ("variables", "count", "length", "heaviest"),
-    [(60, 255, 3, 1), (45, 190, 3, 6), (90, 700, 2, 1), (26, 260, 5, 1), (18, 1100, 7, 1)],
+    [
+        (60, 255, 3, 1),
+        (45, 190, 3, 3),
+        (90, 700, 2, 1),
+        (26, 260, 5, 1),
+        (18, 1100, 7, 1),
+        (60, 255, 3, 100),
+        (24, 240, 5, 10**15),
+        (14, 1000, 6, 100),
+    ],
 )
 def test_agrees_with_the_general_search(variables, count, length, heaviest):
     for seed in range(2):
@@ -146,15 +186,17 @@ def test_agrees_with_the_general_search(variables, count, length, heaviest):
 
 
 @pytest.mark.parametrize("extra", [0, 1])
-def test_it_races_on_the_largest_formula_that_it_takes(extra):
-    count = MAX_VERTICES + extra
-    problem = make_problem(64, [], [[clause % 128] for clause in range(count)], np.full(count, 3))
+@pytest.mark.parametrize(("most", "weights"), [(MAX_VERTICES, [3, 3]), (MAX_WEIGHTED, [99, 100])])
+def test_it_races_on_the_largest_formulas_that_it_takes(most, weights, extra):
+    soft = [[clause % 16] for clause in range(most + extra)]
+    problem = make_problem(8, [], soft, np.resize(weights, len(soft)))
     races = CONFIGURATIONS["clique-plain"].promise(Shape.of(problem)) > 0
     assert races == (extra == 0)
     if races:
-        assert solved(PlainEngine, problem, best=3 * count // 2 - 1) == 3 * count // 2
+        optimum = most // 2 * weights[1]
+        assert solved(PlainEngine, problem, best=optimum - 1) == optimum
     else:
-        with pytest.raises(Declined, match="4096"):
+        with pytest.raises(Declined, match=str(most)):
             solved(PlainEngine, problem)
 
 
