@@ -66,12 +66,12 @@ def _on_request(_: Shape) -> float:
     return 0
 
 
-def _clique(inherits: bool | None, factor: float = 1) -> Promise:
+def _clique(inherits: bool) -> Promise:
     """Inheriting a partition pays with unit weights and no hard clauses."""
 
     def promise(shape: Shape) -> float:
         suits = inherits == (not shape.weighted and shape.hard == 0)
-        share = factor * (1 if suits else 0.02) * (0.01 if is_plain(shape) else 1)
+        share = (1 if suits else 0.02) * (0.01 if is_plain(shape) else 1)
         return promises(shape).clique * share
 
     return promise
@@ -111,19 +111,19 @@ _ROWS: list[tuple[Any, ...]] = [
         "clique-rounds",
         "MinSatz, with the paper's partition in rounds (Algorithm 2)",
         {"partition": "rounds"},
-        _clique(None, 0.1),
+        _on_request,
     ),
     (
         "clique-no-plr",
         "clique without the pure literal rule",
         {"partition": "repair", "plr": False},
-        _clique(True, 0.004),
+        _on_request,
     ),
     (
         "clique-greedy-no-plr",
         "clique-greedy without the pure literal rule",
         {"partition": "splitting", "plr": False},
-        _clique(False, 0.004),
+        _on_request,
     ),
     (
         "clique-rounds-no-plr",
