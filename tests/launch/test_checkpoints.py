@@ -59,6 +59,8 @@ def long_search(tmp_path_factory):
 def test_a_run_killed_at_20_random_moments_proves_the_optimum(long_search, tmp_path):
     (path, unbroken), chance = long_search, random.Random(0)
     words = [*COMMAND, path, "--checkpoint", tmp_path / "ck", "--checkpoint-every", 0]
+    # The default race would have its proof before most of the kills.
+    words += ["--config", "clique,clique-greedy,local"]
     for _ in range(20):
         with started([*words, "--workers", chance.randint(1, 4)]) as child:
             if chance.random() < 0.8:

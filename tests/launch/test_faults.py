@@ -26,7 +26,7 @@ pytestmark = pytest.mark.usefixtures("warm")
 @pytest.fixture(scope="module")
 def search(tmp_path_factory):
     path = tmp_path_factory.mktemp("faults") / "formula.cnf"
-    path.write_text(min_3sat_text(5, 105))
+    path.write_text(min_3sat_text(5, 115))
     return path, minsat.solve(minsat.read(path)).objective
 
 
