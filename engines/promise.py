@@ -61,8 +61,10 @@ def _packing(shape: Shape) -> Promises:
         return Promises(clique=0.01, maxsat=0, core=0.02, ilp=1, resolution=0.02, packing=0.1)
     if density < 0.03:
         # The general search has dominance rules, which decide the sparsest graphs.
-        others = 0.1 if shape.variables < 3 * SMALL_GRAPH and not shape.weighted else 1
-        return Promises(0.3, maxsat=0.02, core=others, ilp=others, resolution=0.1, packing=1)
+        if shape.variables < 3 * SMALL_GRAPH and not shape.weighted:
+            # Where another engine wins here, it wins by so much that a small share serves.
+            return Promises(clique=0.08, maxsat=0, core=0.03, ilp=0.03, resolution=0.02, packing=1)
+        return Promises(clique=0.3, maxsat=0.02, core=1, ilp=1, resolution=0.1, packing=1)
     if shape.weighted and density < 0.3 and shape.variables > SMALL_GRAPH:
         return Promises(clique=0.02, maxsat=0, core=0.02, ilp=0.6, resolution=0.01, packing=1)
     ilp = 0.05 if shape.weighted else 0.005
