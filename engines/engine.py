@@ -79,6 +79,9 @@ class Engine(ABC):
     floating_point = False
     """Whether the engine's proofs rest on floating-point arithmetic."""
 
+    keeps_complement = True
+    """See `give`. If not, its frontier goes with each gift."""
+
     def __init__(self, problem: Problem, link: Link, seed: int) -> None:
         self.problem = problem
         self.link = link
@@ -111,7 +114,8 @@ class Engine(ABC):
     def give(self) -> Branch | None:
         """Hand over the largest open branch, if there is one, and never search it.
 
-        All that is left then lies in the branch's cube with its last literal complemented.
+        With `keeps_complement`, all that is left then lies in the branch's cube with its last
+        literal complemented.
         """
         return None
 

@@ -180,6 +180,7 @@ class Worker:
         bound, open_share, frontier = self.best[turn.part], 0.0, None
         if not search.closed:
             bound, open_share = max(bound, engine.bound()), engine.open_share()
+            with_frontier |= gift is not None and not engine.keeps_complement
             frontier = engine.frontier() if with_frontier else None
         names = turn.racer, turn.job, search.reports, self.best[turn.part]
         self._tell(Report(*names, bound, open_share, gift, frontier, engine.floating_point))

@@ -52,7 +52,8 @@ def check_pauses_and_gifts(make_engine, problem, seed):
                 assert 0 <= branch.share <= 1
                 given.append(branch.cube)
                 rest = (*branch.cube[:-1], branch.cube[-1] ^ 1)
-                assert brute.optimum(cube) <= max(link.best, *map(brute.optimum, [rest, *given]))
+                kept = [rest] if engine.keeps_complement else [b.cube for b in engine.frontier()]
+                assert brute.optimum(cube) <= max(link.best, *map(brute.optimum, kept + given))
             elsewhere = max(map(brute.optimum, given), default=NO_SCORE)
             if (frontier := engine.frontier()) is not None:
                 left = (min(brute.optimum(branch.cube), branch.bound) for branch in frontier)

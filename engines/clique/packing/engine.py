@@ -16,9 +16,12 @@ from engines.packing import as_marks, packing_graph
 from engines.problem import Cube, Problem
 
 STEPS_PER_WORK = 220
+MOST_KEPT = 64
 
 
 class PackingEngine(Engine):
+    keeps_complement = False
+
     def __init__(
         self, problem: Problem, link: Link, seed: int, *, slice_work: int = SLICE_WORK
     ) -> None:
@@ -97,22 +100,39 @@ class PackingEngine(Engine):
         return self._bound_at(next(iter(self._open_depths()), packing.depth - 1))
 
     def open_share(self) -> float:
-        shares = self._shares()
-        return min(1.0, shares[-1][0] + sum(shares[depth + 1][1] for depth in self._open_depths()))
+        packing, shares = self._packing, self._shares()
+        to_come = (
+            shares[depth] * self._part(depth, packing.floor[depth], packing.next[depth])
+            for depth in self._open_depths()
+        )
+        return min(1.0, shares[-1] + sum(to_come))
 
     def give(self) -> Branch | None:
+        """Keep some siblings, or two workers would hand a wide node to and fro at every branch."""
+        packing = self._packing
         for depth in self._open_depths():
-            self._packing.given[depth] = True
-            return self._branch(depth, 1, self._shares()[depth + 1][1])
+            floor, current = packing.floor[depth], packing.next[depth]
+            if floor > packing.first[depth]:
+                packing.floor[depth] += 1
+                return self._branch(depth, floor, self._shares())
+            packing.floor[depth] = current - min(MOST_KEPT, (current - floor) // 4)
+            return self._all_before(depth, packing.floor[depth], self._shares())
         return None
 
     def frontier(self) -> list[Branch] | None:
-        if self._packing.depth == 0:
+        packing = self._packing
+        if packing.depth == 0:
             return None
         shares, depths = self._shares(), self._open_depths()[:FRONTIER_BRANCHES]
-        last = depths[-1] if len(depths) == FRONTIER_BRANCHES else self._packing.depth - 1
-        others = (self._branch(depth, 1, shares[depth + 1][1]) for depth in depths)
-        return [*others, self._branch(last, 0, shares[last + 1][0])]
+        last = depths[-1] if len(depths) == FRONTIER_BRANCHES else packing.depth - 1
+        cubes: list[Branch] = []
+        for depth in depths:
+            floor, current = packing.floor[depth], packing.next[depth]
+            if floor > packing.first[depth]:
+                cubes += (self._branch(depth, place, shares) for place in range(floor, current))
+            else:
+                cubes.append(self._all_before(depth, current, shares))
+        return [*cubes, self._branch(last, packing.next[last], shares)]
 
     def _open_depths(self) -> list[int]:
         packing = self._packing
@@ -124,25 +144,32 @@ class PackingEngine(Engine):
         packing = self._packing
         return min(packing.branch_bound[place] for place in packing.next[: depth + 1])
 
-    def _branch(self, depth: int, complement: int, share: float) -> Branch:
-        """The branch being searched at this depth or, with `complement`, all still to come."""
-        cube = list(self._cube)
-        for level in range(depth + 1):
-            tried = self._graph.taking[self._packing.tried(level)]
+    def _cube_of(self, depth: int, place: int) -> list[int]:
+        packing, cube = self._packing, list(self._cube)
+        for level, at in enumerate([*packing.next[:depth], place]):
+            tried = self._graph.taking[packing.branches_from(level, at)]
             cube += [*(tried[1:] ^ 1).tolist(), int(tried[0])]
-        cube[-1] ^= complement
-        return Branch(tuple(cube), self._bound_at(depth), share)
+        return cube
 
-    def _shares(self) -> list[tuple[float, float]]:
-        """From the root down: the share of the path's node, and of its siblings still to come.
+    def _branch(self, depth: int, place: int, shares: list[float]) -> Branch:
+        share = shares[depth] * self._part(depth, place, place + 1)
+        return Branch(tuple(self._cube_of(depth, place)), self._bound_at(depth), share)
 
-        A node's later branches have fewer candidates; their work is taken to fall evenly to zero.
-        """
-        packing, shares = self._packing, [(1.0, 0.0)]
-        for depth in range(packing.depth):
-            count, to_come = (
-                ends[depth] - packing.first[depth] for ends in (packing.end, packing.next)
-            )
-            unit = shares[-1][0] / (count * (count + 1))
-            shares.append((2 * (to_come + 1) * unit, to_come * (to_come + 1) * unit))
+    def _all_before(self, depth: int, place: int, shares: list[float]) -> Branch:
+        """The branches that would be tried after this one."""
+        *cube, last = self._cube_of(depth, place)
+        share = shares[depth] * self._part(depth, self._packing.first[depth], place)
+        return Branch((*cube, last ^ 1), self._bound_at(depth), share)
+
+    def _part(self, depth: int, start: int, stop: int) -> float:
+        """These branches' share of their node. Later ones have fewer candidates, and less work."""
+        first = self._packing.first[depth]
+        low, high, count = start - first, stop - first, self._packing.end[depth] - first
+        return (high * (high + 1) - low * (low + 1)) / (count * (count + 1))
+
+    def _shares(self) -> list[float]:
+        """The cube's share under the path's node at each depth."""
+        shares = [1.0]
+        for depth, place in enumerate(self._packing.next[: self._packing.depth]):
+            shares.append(shares[-1] * self._part(depth, place, place + 1))
         return shares

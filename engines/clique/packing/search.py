@@ -46,7 +46,7 @@ class Packing(State):
     first: Int32s
     next: Int32s
     end: Int32s
-    given: Int32s  # whether the branches still to come were given away
+    floor: Int32s  # the branches before it were given away
     branch: Int32s
     branch_bound: Int64s
     spent_at: Int64s
@@ -66,7 +66,7 @@ class Packing(State):
         self.absorption = Absorption(words, graph.density())
         self.candidates = bitsets(words, count + 1)
         self.taken_weight = int64s(count + 1)
-        self.level, self.given = int32s(count + 1), int32s(count + 1)
+        self.level, self.floor = int32s(count + 1), int32s(count + 1)
         self.first, self.next, self.end = (int32s(count + 2) for _ in range(3))
         # Only a dive as deep as the graph is large would touch all of this.
         self.branch = int32s(count * (count + 1) // 2)
@@ -83,13 +83,11 @@ class Packing(State):
     def taken(self) -> list[int]:
         return self.solution[: self.solution_size].tolist()
 
-    def tried(self, depth: int) -> NDArray[np.int32]:
-        """The vertex that is being searched at this depth, and then those that were."""
+    def branches_from(self, depth: int, place: int) -> NDArray[np.int32]:
+        """The vertex of the branch at this place, and then those that are tried before it."""
         names = np.asarray(self.graphs.name)[self.graphs.first_vertex[self.level[depth]] :]
-        tried: NDArray[np.int32] = names[
-            np.asarray(self.branch)[self.next[depth] : self.end[depth]]
-        ]
-        return tried
+        vertices: NDArray[np.int32] = names[np.asarray(self.branch)[place : self.end[depth]]]
+        return vertices
 
 
 @kernel
@@ -135,7 +133,7 @@ def _list_branches(packing: Packing, words: int) -> None:
             end += 1
             rest &= rest - 1
     packing.next[depth] = packing.end[depth] = packing.first[depth + 1] = end
-    packing.given[depth] = False
+    packing.floor[depth] = packing.first[depth]
 
 
 @kernel
@@ -179,7 +177,7 @@ def _expand(packing: Packing) -> None:
 @kernel
 def has_branch_left(packing: Packing, depth: int) -> bool:
     place = packing.next[depth] - 1
-    if place < packing.first[depth] or packing.given[depth]:
+    if place < packing.floor[depth]:
         return False
     return packing.branch_bound[place] > packing.best
 

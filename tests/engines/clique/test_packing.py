@@ -84,6 +84,25 @@ def test_the_tightest_incumbent_and_gifts_lose_no_optimum(seed):
         assert link.best == optimum
 
 
+@pytest.mark.parametrize("seed", range(15))
+def test_gifts_and_the_frontier_together_hold_an_optimum(seed):
+    problem, optimum = heaviest_clique(seed)
+    link = TestLink(problem, best=optimum - 1, polls=1)
+    engine, cubes = STEPWISE(problem, link, 0), []
+    engine.start(())
+    for _ in range(1 + seed):
+        if engine.run():
+            break
+        cubes += filter(None, [engine.give()])
+    else:
+        cubes += engine.frontier()
+    link.polls = None
+    for branch in cubes:
+        engine.start(branch.cube)
+        assert engine.run()
+    assert link.best == optimum
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_follows_a_hidden_partition(seed):
     chance, groups, size = random.Random(seed), 12, 7
