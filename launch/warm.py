@@ -27,6 +27,7 @@ ENTRIES = [
     "engines.presolve.components.run_forest",
     "engines.presolve.components.run_enumeration",
     "minsat._problems.cliques.neighbourhoods.run_neighbourhoods",
+    "minsat._problems.independence.peeling.run_peeling",
     "minsat._problems.cliques.degeneracy.run_degeneracy",
     "minsat._formats.scanner.run_scanner",
 ]

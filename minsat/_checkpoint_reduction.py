@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from minsat._bulk import Scale, add_clauses, empty_formula
 from minsat._checkpoint_format import Document, number_from_text, number_text
 from minsat._instance import Reduction
-from minsat._problems.legend import Legend
+from minsat._problems.legend import Completion, Legend
 
 
 def _packed(numbers: ArrayLike, kind: str) -> str:
@@ -30,6 +30,7 @@ def encode_reduction(reduction: Reduction) -> Document:
     formula, decode, legend = reduction.formula, reduction.decode, None
     if isinstance(decode, Legend):
         legend = [_packed(column, "<i4") for column in (decode.variables, decode.items)]
+        legend += [_packed(column, "<i4") for column in decode.completion or ()]
     return {
         "variables": formula.nv,
         "lengths": _packed(np.diff(formula._starts), "<i4"),
@@ -55,8 +56,8 @@ def decode_reduction(document: Document, fresh: Reduction) -> Reduction:
     formula._linear = fresh.formula._linear
     decode = fresh.decode
     if isinstance(decode, Legend):
-        variables, items = (_unpacked(column, "<i4") for column in stored["legend"])
-        decode = Legend(variables, items, decode.solution)
+        variables, items, *steps = (_unpacked(column, "<i4") for column in stored["legend"])
+        decode = Legend(variables, items, decode.solution, Completion(*steps) if steps else None)
         # Raises now, and not in the search, if it names what does not exist.
         decode(np.ones(formula.nv, bool))
     constant, limit = (number_from_text(stored[name]) for name in ("constant", "limit"))

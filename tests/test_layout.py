@@ -40,6 +40,16 @@ def test_kernels_import_only_what_the_cache_key_covers():
                 assert not name.startswith("engines") or folder in allowed, (path, name)
 
 
+def test_kernels_give_every_slice_its_end():
+    """Compiled code does not clip a slice, so an open one would run past the array."""
+    for path in (path for layer in LAYERS for path in sources(layer)):
+        for function in ast.walk(ast.parse(path.read_text())):
+            marks = map(ast.unparse, getattr(function, "decorator_list", ()))
+            if {"kernel", "inlined_kernel"}.intersection(marks):
+                slices = [node for node in ast.walk(function) if isinstance(node, ast.Slice)]
+                assert all(node.upper for node in slices), (path, function.name)
+
+
 def test_warm_knows_every_entry_kernel():
     defined = {
         ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])

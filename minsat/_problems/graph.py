@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engines.problem import MAX_WEIGHT
-from minsat._bulk import Scale, exact_sum
+from minsat._bulk import Scale, add_rows, empty_formula, exact_sum
 from minsat._errors import InputError
+from minsat._formula import Formula
 from minsat._weights import Number, _as_digits
 
 MAX_VERTICES = 10_000_000
@@ -78,6 +79,35 @@ class Graph:
 
     def weighted_edges(self) -> Weighting:
         return self.edge_weights or Weighting(np.ones(len(self.lower), np.int64))
+
+
+class Subgraph(NamedTuple):
+    """Its edges and weights go by place in `vertices`."""
+
+    vertices: Vertices
+    lower: NDArray[np.int32]
+    upper: NDArray[np.int32]
+    weights: Weighting
+
+    @staticmethod
+    def of(graph: Graph) -> Subgraph:
+        return Subgraph(np.arange(len(graph)), graph.lower, graph.upper, graph.weighted_vertices())
+
+    def positive_part(self) -> Subgraph:
+        helps = self.weights.units > 0
+        if helps.all():
+            return self
+        inside, places = helps[self.lower] & helps[self.upper], np.cumsum(helps, dtype=np.int32) - 1
+        lower, upper = places[self.lower[inside]], places[self.upper[inside]]
+        return Subgraph(self.vertices[helps], lower, upper, self.weights.at(helps))
+
+
+def packing_formula(weights: Weighting, conflicts: Vertices) -> Formula:
+    """Taking a vertex falsifies its soft clause, so the cost is the weight left out."""
+    formula = empty_formula(len(weights.units), weights.scale)
+    add_rows(formula, -1 - conflicts)
+    add_rows(formula, -1 - np.arange(formula.nv)[:, None], weights.units)
+    return formula
 
 
 def check_size(vertices: int, edges: int) -> None:

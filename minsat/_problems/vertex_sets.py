@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from minsat._bulk import add_rows, empty_formula
+from minsat._bulk import add_rows, empty_formula, exact_sum
 from minsat._errors import counted, printable
 from minsat._instance import Instance, Reduction, Solution, WrongSolution
 from minsat._problems.graph import Graph, Name, Vertices
@@ -19,7 +19,6 @@ from minsat._problems.legend import Legend
 from minsat._weights import Number
 
 if TYPE_CHECKING:
-    from minsat._formula import Formula
     from minsat._preparation import Errand
 
 Chosen = NDArray[np.bool_]
@@ -123,18 +122,6 @@ class Clique(GraphInstance):
         return reduce_clique(self.graph, self._named, errand, WRITTEN_COMPLEMENT)
 
 
-def _independence(graph: Graph) -> tuple[Formula, Vertices, Vertices]:
-    """A formula whose cost is the positive weight left out; its variables, and their vertices."""
-    weights = graph.weighted_vertices()
-    helps = weights.units > 0
-    vertices, variables = np.flatnonzero(helps), np.cumsum(helps, dtype=np.int32)
-    ends = np.column_stack([graph.lower, graph.upper])[helps[graph.lower] & helps[graph.upper]]
-    formula = empty_formula(len(vertices), weights.scale)
-    add_rows(formula, -variables[ends])
-    add_rows(formula, -variables[vertices, None], weights.units[helps])
-    return formula, variables[vertices], vertices
-
-
 class IndependentSet(GraphInstance):
     problem = "independent-set"
 
@@ -143,13 +130,27 @@ class IndependentSet(GraphInstance):
         self._forbid(chosen[graph.lower] & chosen[graph.upper], "an edge joins {} and {}")
         return graph.weighted_vertices().at(chosen).total()
 
-    def reduce(self, errand: Errand) -> Reduction:
-        formula, variables, vertices = _independence(self.graph)
-        constant = self.graph.weighted_vertices().at(vertices).total()
-        return Reduction(formula, Legend(variables, vertices, self._named), constant=constant)
+    def _solution_of(self, independent: Vertices) -> Solution:
+        return self._named(independent)
+
+    def _units_of(self, independent_units: int) -> int:
+        return independent_units
+
+    def reduce(self, errand: Errand | None) -> Reduction:
+        from minsat._problems.independence.reduction import reduce_independence
+
+        formula, vertices, completion, most = reduce_independence(self.graph, errand)
+        legend = Legend(np.arange(len(vertices)) + 1, vertices, self._solution_of, completion)
+        scale = self.graph.weighted_vertices().scale
+        return Reduction(formula, legend, constant=scale.number(self._units_of(most)))
+
+    def transcribe(self, errand: Errand) -> Reduction:
+        return self.reduce(None)
 
 
-class VertexCover(GraphInstance):
+class VertexCover(IndependentSet):
+    """All that an independent set leaves."""
+
     problem = "vertex-cover"
 
     def _objective(self, chosen: Chosen) -> Number:
@@ -158,14 +159,11 @@ class VertexCover(GraphInstance):
         self._forbid(is_bare, "the edge between {} and {} is not covered")
         return graph.weighted_vertices().at(chosen).total()
 
-    def _all_but(self, vertices: Vertices) -> Solution:
-        return self._named(np.delete(np.arange(len(self.graph)), vertices))
+    def _solution_of(self, independent: Vertices) -> Solution:
+        return self._named(np.delete(np.arange(len(self.graph)), independent))
 
-    def reduce(self, errand: Errand) -> Reduction:
-        formula, variables, vertices = _independence(self.graph)
-        weights = self.graph.weighted_vertices()
-        constant = weights.at(weights.units < 0).total()
-        return Reduction(formula, Legend(variables, vertices, self._all_but), constant=constant)
+    def _units_of(self, independent_units: int) -> int:
+        return exact_sum(self.graph.weighted_vertices().units) - independent_units
 
 
 class MaxCut(GraphInstance):

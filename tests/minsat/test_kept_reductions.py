@@ -14,6 +14,7 @@ from minsat import _checkpoint_format as form
 from minsat._checkpoint import Checkpoint
 from minsat._formats.reading import Request, read_instance
 from minsat._problems.cliques import reduction
+from minsat._problems.independence import reduction as independence
 from minsat._solving import Observer, Options, Solve
 from portfolio.transports.processes import ProcessTransport
 from tests.minsat.test_damage import FILES
@@ -61,6 +62,18 @@ def test_an_unfinished_search_goes_on_in_its_own_formula(tmp_path):
     old, new = (form.unseal((tmp_path / path).read_bytes()) for path in ("old", "new"))
     assert stored["reduction"]["variables"] == old["reduction"]["variables"]
     assert old["reduction"]["variables"] != new["reduction"]["variables"]
+
+
+def test_vertices_outside_a_kept_formula_are_chosen_as_they_were(tmp_path, monkeypatch):
+    content = (SAMPLES / "peeled.clq").read_text()
+    assert (
+        len(form.unseal((SAMPLES / "peeled.checkpoint").read_bytes())["reduction"]["legend"]) == 5
+    )
+    shutil.copy(SAMPLES / "peeled.checkpoint", tmp_path / "old")
+    first = run(content, "vertex-cover", tmp_path / "new")
+    monkeypatch.setattr(independence, "LOW_DEGREE", -1)
+    for path in ("old", "new", "whole"):
+        assert run(content, "vertex-cover", tmp_path / path).objective == first.objective
 
 
 def test_a_later_reduction_may_settle_what_the_kept_one_did_not(tmp_path, monkeypatch):

@@ -1,4 +1,4 @@
-"""The formula for a maximum weight clique. Taking a vertex falsifies its soft clause."""
+"""The formula for a maximum weight clique."""
 
 from __future__ import annotations
 
@@ -21,7 +21,15 @@ from minsat._problems.cliques.blocks import (
     strangers,
     strangers_within,
 )
-from minsat._problems.graph import Graph, Vertices, Weighting, distinct_edges, edge_keys
+from minsat._problems.graph import (
+    Graph,
+    Subgraph,
+    Vertices,
+    Weighting,
+    distinct_edges,
+    edge_keys,
+    packing_formula,
+)
 from minsat._problems.legend import ALWAYS, Legend
 from portfolio.native.loader import load
 
@@ -50,26 +58,14 @@ Namer = Callable[[Vertices], Solution]
 def reduce_clique(
     graph: Graph, named: Namer, errand: Errand, small: int | None = None
 ) -> Reduction:
-    weights, lower, upper = graph.weighted_vertices(), graph.lower, graph.upper
-    helps = weights.units > 0
-    vertices = np.flatnonzero(helps)
-    if len(vertices) < len(graph):
-        inside, places = helps[lower] & helps[upper], np.cumsum(helps, dtype=np.int32) - 1
-        weights, lower, upper = weights.at(helps), places[lower[inside]], places[upper[inside]]
+    vertices, lower, upper, weights = Subgraph.of(graph).positive_part()
     complement = pairs(len(vertices)) - len(lower)
     if complement > max(small or SMALL_COMPLEMENT, DENSE_COMPLEMENT * len(lower)):
         order, below = _by_degeneracy(len(vertices), lower, upper, errand)
         return _reduce_sparse(below, weights.at(order), vertices[order], named, errand)
-    formula = _packing(weights, strangers(len(vertices), lower, upper))
+    formula = packing_formula(weights, strangers(len(vertices), lower, upper))
     legend = Legend(np.arange(len(vertices)) + 1, vertices, named)
     return Reduction(formula, legend, constant=weights.total())
-
-
-def _packing(weights: Weighting, conflicts: Vertices) -> Formula:
-    formula = empty_formula(len(weights.units), weights.scale)
-    add_rows(formula, -1 - conflicts)
-    add_rows(formula, -1 - np.arange(formula.nv)[:, None], weights.units)
-    return formula
 
 
 def _by_degeneracy(
@@ -107,7 +103,7 @@ def _reduce_sparse(
     known = weights.units[clique] if is_split else weights.units[clique].sum(keepdims=True)
     items = Weighting(np.append(weights.units[left], known), weights.scale)
     excluded = np.argwhere(np.ones((len(left), len(known)), bool)) + np.array([0, len(left)])
-    formula = _packing(items, np.concatenate([conflicts, excluded], dtype=np.int32))
+    formula = packing_formula(items, np.concatenate([conflicts, excluded], dtype=np.int32))
     if len(blocks) > 1:
         _confine(formula, [np.searchsorted(left, block) for block in blocks], len(left))
     variables = np.append(np.arange(len(left)), len(left) + is_split * np.arange(len(clique))) + 1

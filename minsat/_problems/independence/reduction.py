@@ -1,0 +1,78 @@
+"""The formula for a heaviest independent set. Its cost is the weight that it leaves out."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engines.kernels.rows import group
+from minsat._bulk import exact_sum
+from minsat._formula import Formula
+from minsat._preparation import WORTH_COMPILING, Errand
+from minsat._problems.graph import (
+    Graph,
+    Subgraph,
+    Vertices,
+    distinct_edges,
+    edge_keys,
+    packing_formula,
+)
+from minsat._problems.independence.peeling import LOW_DEGREE, Peeling, run_peeling
+from minsat._problems.legend import Completion
+from portfolio.native.loader import load
+
+# A round that leaves more of the vertices than this is the last.
+LITTLE_PROGRESS = 0.97
+
+
+class Independence(NamedTuple):
+    formula: Formula
+    vertices: Vertices
+    """Those of the formula's variables."""
+    completion: Completion | None
+    most: int
+    """What a solution weighs, in units, plus its cost in the formula."""
+
+
+def reduce_independence(graph: Graph, errand: Errand | None) -> Independence:
+    """With no errand, the formula is that of the whole graph."""
+    rest, gained = Subgraph.of(graph).positive_part(), 0
+    rounds: list[Completion] = []
+    while errand is not None and _has_low_degree(rest):
+        errand.waiting()
+        before, state = len(rest.vertices), _peel(rest, errand)
+        gained += state.gained
+        rounds.insert(0, _completion(state, rest.vertices))
+        rest = _what_is_left(rest, state)
+        if len(rest.vertices) > LITTLE_PROGRESS * before:
+            break
+    formula = packing_formula(rest.weights, np.column_stack([rest.lower, rest.upper]))
+    completion = Completion(*map(np.concatenate, zip(*rounds, strict=True))) if rounds else None
+    return Independence(formula, rest.vertices, completion, gained + exact_sum(rest.weights.units))
+
+
+def _has_low_degree(graph: Subgraph) -> bool:
+    degrees = np.bincount(np.append(graph.lower, graph.upper), minlength=len(graph.vertices))
+    return bool((degrees <= LOW_DEGREE).any())
+
+
+def _peel(graph: Subgraph, errand: Errand) -> Peeling:
+    one, other = np.append(graph.lower, graph.upper), np.append(graph.upper, graph.lower)
+    state = Peeling(group(one, other, len(graph.vertices)), graph.weights.units)
+    load(run_peeling, errand if len(graph.vertices) + len(one) > WORTH_COMPILING else None)(state)
+    return state
+
+
+def _completion(state: Peeling, vertices: Vertices) -> Completion:
+    starts = np.asarray(state.rivals.starts)[: state.steps + 1]
+    deferred = vertices[np.asarray(state.deferred)[: state.steps]]
+    rivals = vertices[np.asarray(state.rivals.items)[: starts[-1]]]
+    return Completion(deferred[::-1], np.diff(starts)[::-1], rivals[::-1])
+
+
+def _what_is_left(graph: Subgraph, state: Peeling) -> Subgraph:
+    merged_into = np.asarray(state.merged_into)
+    lower, upper = distinct_edges(edge_keys(merged_into[graph.lower], merged_into[graph.upper]))
+    weights = graph.weights._replace(units=np.asarray(state.weight))
+    return Subgraph(graph.vertices, lower, upper, weights).positive_part()
