@@ -192,6 +192,7 @@ class Coordinator:
         race = self.races[racer.part]
         if race.winner is None and racer in race.racers:
             leaving = race.drop(racer, dropped)
+            self._dispatcher.register(race)
             self._tell_racing(race, Forget([other.number for other in leaving]))
             verb = "failed" if dropped.failed else "declined"
             self.notes.append(f"{racer.configuration.name} {verb}: {dropped.reason}")

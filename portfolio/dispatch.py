@@ -69,6 +69,10 @@ class Dispatcher:
                 break
         return worker not in self.idle
 
+    def register(self, race: Race) -> None:
+        """Call whenever racers have entered it."""
+        self.racers.update((racer.number, racer) for racer in race.racers)
+
     def _races_by_need(self) -> Iterator[Race]:
         """Open races, the least served first, so that every part soon has a solution."""
         visited = []
@@ -81,7 +85,7 @@ class Dispatcher:
                         race.enter(self._names, self._workers)
                         # A lone worker repeats exactly, whatever its cache holds.
                         race.compiles_all |= self._workers == 1 or self._names is not None
-                        self.racers.update((racer.number, racer) for racer in race.racers)
+                        self.register(race)
                     yield race
         finally:
             for race in visited:

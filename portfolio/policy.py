@@ -32,7 +32,7 @@ SPENT_LOCAL_SEARCH = 0.01
 # A cover that the coordinator cuts repeats work, so it ranks below its uncut twin.
 CUT_TWIN = 0.25
 LEAST_PROMISE_FOR_TWIN = 0.2
-# Each engine keeps its own copy of the problem, so long shots sit out a huge one.
+# Each engine keeps its own copy of the problem, so long shots are kept in reserve on a huge one.
 HUGE_SIZE = 1_500_000
 LEAST_PROMISE_IF_HUGE = 0.12
 # A run that ends first kills the compiler, and the next would lose a worker to it again. So a
@@ -40,19 +40,25 @@ LEAST_PROMISE_IF_HUGE = 0.12
 COMPILING_SHARE = 0.1
 COMPILING_SECONDS = 15
 
+Rated = tuple[Configuration, float]
+"""With its promise."""
 
-def entrants(problem: Problem, names: Sequence[str] | None) -> list[tuple[Configuration, float]]:
-    """The configurations that race on a problem, each with its promise, the best first."""
+
+def entrants(problem: Problem, names: Sequence[str] | None) -> tuple[list[Rated], list[Rated]]:
+    """The configurations that race on a problem, and those in reserve. The best come first."""
     if names is not None:
-        return [(CONFIGURATIONS[name], 1.0) for name in names]
+        return [(CONFIGURATIONS[name], 1.0) for name in names], []
     shape = Shape.of(problem)
     rated = [
         (configuration, configuration.promise(shape))
         for configuration in CONFIGURATIONS.values()
         if configuration.proves or shape.variables >= LOCAL_SEARCH_VARIABLES
     ]
+    rated.sort(key=lambda pair: -pair[1])
     least = LEAST_PROMISE_IF_HUGE if problem.size > HUGE_SIZE else 0
-    return sorted((pair for pair in rated if pair[1] > least), key=lambda pair: -pair[1])
+    return [pair for pair in rated if pair[1] > least], [
+        pair for pair in rated if 0 < pair[1] <= least
+    ]
 
 
 def gets_cut_twin(configuration: Configuration, promise: float) -> bool:

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engines.configurations import Configuration
 from engines.engine import Branch
 from engines.problem import NO_SCORE, Assignment, Cube, Problem
 from portfolio import policy
 from portfolio.cover import Job, Racer
 from portfolio.errors import InternalFailure, NoConfiguration
+from portfolio.lineup import Entry, line_up
 from portfolio.messages import Dropped, Found, Report
 from portfolio.saved import SavedCover, SavedRace
 
@@ -43,6 +43,7 @@ class Race:
         """The work done and promised."""
         self._numbers = numbers
         self._uncut_twins: dict[Racer, Racer] = {}
+        self._reserves: list[policy.Rated] = []
         self._dropped: list[tuple[str, Dropped]] = []
         self._kept_bound = problem.total_weight
         self._dormant: list[SavedCover] = []
@@ -79,31 +80,22 @@ class Race:
         return SavedCover(name, racer.cut_by_coordinator, racer.floating_point, cubes, begun)
 
     def enter(self, names: Sequence[str] | None, workers: int) -> None:
-        """Each racer goes on with its own saved cover, or else with a copy of the smallest."""
-        own = {(cover.configuration, cover.is_cut): cover for cover in self._dormant}
-        whole = SavedCover("", False, False, [Branch((), self.problem.total_weight, 1.0)], [])
-        smallest = min([whole, *self._dormant], key=SavedCover.open_share)
-        for configuration, promise in policy.entrants(self.problem, names):
-            name, is_cuttable = configuration.name, policy.gets_cut_twin(configuration, promise)
-            fallback = smallest if configuration.gives else whole
-            cover = own.pop((name, False), fallback)
-            # What an uncut engine did in earlier runs is lost, so now its cut twin ranks first.
-            was_stopped = is_cuttable and (bool(cover.begun) or (name, True) in own)
-            twin = is_cuttable and (workers > 1 or was_stopped)
-            self._enter(configuration, promise * (policy.CUT_TWIN if was_stopped else 1), cover)
-            if twin:
-                promise *= 1 if was_stopped else policy.CUT_TWIN
-                self._enter(configuration, promise, own.pop((name, True), smallest), is_cut=True)
-                if workers > 1:
-                    self._uncut_twins[self.racers[-1]] = self.racers[-2]
-        self._dormant = list(own.values())
+        entrants, self._reserves = policy.entrants(self.problem, names)
+        entries, self._dormant = line_up(entrants, self._whole(), self._dormant, workers)
+        for entry in entries:
+            self._enter(entry)
+            if entry.is_cut and workers > 1:
+                self._uncut_twins[self.racers[-1]] = self.racers[-2]
 
-    def _enter(
-        self, configuration: Configuration, promise: float, cover: SavedCover, is_cut: bool = False
-    ) -> None:
+    def _whole(self) -> SavedCover:
+        return SavedCover("", False, False, [Branch((), self.problem.total_weight, 1.0)], [])
+
+    def _enter(self, entry: Entry) -> None:
+        configuration, promise, cover, is_cut = entry
         racer = Racer(next(self._numbers), self.part, configuration, promise, is_cut)
         racer.floating_point, racer.first_open_share = cover.floating_point, cover.open_share()
         self.racers.append(racer)
+        self._shares_until = 0
         jobs = [self.add_job(racer, *branch) for branch in cover.cubes]
         for index, job in enumerate(jobs):
             # A cube that outlasted a whole run is cut, so that no engine restarts for ever.
@@ -279,9 +271,17 @@ class Race:
         self._dropped.append((name, dropped))
         proved_before = racer.configuration.proves
         if not any(other.configuration.proves or not proved_before for other in self.racers):
-            self._give_up()
+            self._call_reserve()
         self._keep_a_prover()
         return leaving
+
+    def _call_reserve(self) -> None:
+        if not self._reserves:
+            self._give_up()
+        favourite = self._reserves.pop(0)[0], 1.0
+        entries, self._dormant = line_up([favourite], self._whole(), self._dormant, 1)
+        for entry in entries:
+            self._enter(entry)
 
     def _give_up(self) -> None:
         for name, dropped in self._dropped:

@@ -11,8 +11,11 @@ import pytest
 from pysat.formula import WCNF
 
 import minsat
+from engines import configurations
 from engines.clique.engine import CliqueEngine
+from engines.promise import Promises
 from minsat import _translation
+from portfolio import policy
 from tests.support.command import run, run_command
 from tests.support.formulas import (
     clauses_of,
@@ -162,6 +165,16 @@ def test_configurations_that_all_decline_say_why():
     clauses = [(2**60, [a, b, c]) for a in (1, -1) for b, c in ((2, 3), (-2, -3))]
     with pytest.raises(minsat.InputError, match=r"clique cannot take this formula: .* 2\^63"):
         minsat.solve(formula_of(clauses), maxsat=True, configs=["clique"])
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_huge_formula_that_the_favourites_decline_goes_to_a_reserve(monkeypatch, workers):
+    formula = min_3sat(1, 40)
+    expected = minsat.solve(formula).objective
+    monkeypatch.setattr(policy, "HUGE_SIZE", 0)
+    monkeypatch.setattr(configurations, "promises", lambda _: Promises(0, 0.01, 0, 0, 0, packing=1))
+    result = minsat.solve(formula, workers=workers)
+    assert (result.status, result.objective) == ("optimal", expected)
 
 
 def test_a_wrong_solution_is_a_failure_and_never_an_answer(monkeypatch):
