@@ -1,10 +1,14 @@
 """Recognising a packing problem: unit soft clauses, and binary hard clauses that forbid pairs.
 
 A variable is *taken* when it falsifies its soft clause. Leaving one out breaks no hard clause.
+
+Where the pairs would be too many, at-most-one rows state them. The hard clauses then encode those
+rows, with further variables that are no vertices.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -12,9 +16,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from engines.engine import Declined, Link, require_memory
-from engines.problem import Assignment, Problem
+from engines.problem import Assignment, Clauses, Problem
 
-MAX_VERTICES = 8192
+MAX_VERTICES = 16384
+BYTES_PER_EXTENDED_SIZE = 30
 
 
 class PackingGraph(NamedTuple):
@@ -23,24 +28,46 @@ class PackingGraph(NamedTuple):
     weights: NDArray[np.int64]
     conflicts: NDArray[np.uint64]
     """A bitset for each vertex."""
+    extend: Callable[[NDArray[np.int32]], Assignment]
+    """From a true literal for each vertex."""
 
     def density(self) -> float:
         return float(np.bitwise_count(self.conflicts).sum()) / len(self.weights) ** 2
 
     def assignment(self, is_taken: NDArray[np.bool_]) -> Assignment:
-        assignment: Assignment = is_taken != (self.taking & 1)
-        return assignment
+        return self.extend(self.taking ^ ~is_taken)
 
 
-def sparing_literals(problem: Problem) -> NDArray[np.int32] | None:
-    """For each variable the one literal of it in the MinSAT form, if this is a packing problem."""
+def _taking_literals(problem: Problem, sparing: NDArray[np.int32]) -> NDArray[np.int32] | None:
+    """One for each variable, if the soft clauses agree with these literals that spare theirs."""
     if (problem.soft.lengths() != 1).any() or not problem.hard.are_pairs:
         return None
     is_used = np.zeros(2 * problem.variables, bool)
-    is_used[problem.soft.literals ^ int(problem.maxsat)] = is_used[problem.hard.literals] = True
+    is_used[problem.soft.literals ^ int(problem.maxsat)] = is_used[sparing] = True
     if (is_used[::2] & is_used[1::2]).any():
         return None
-    return 2 * np.arange(problem.variables, dtype=np.int32) + is_used[1::2]
+    return 2 * np.arange(problem.variables, dtype=np.int32) + ~is_used[1::2]
+
+
+def encoded_groups(problem: Problem) -> Clauses | None:
+    """The literals of which at most one each is taken, if the clauses only encode such groups."""
+    rows = problem.linear
+    if rows is None or rows.least.any() or (rows.most != 1).any() or (rows.coefficients != 1).any():
+        return None
+    if problem.stated_variables().all():
+        return None
+    return None if _taking_literals(problem, rows.terms.literals ^ 1) is None else rows.terms
+
+
+def conflicts_in(groups: Clauses, count: int) -> NDArray[np.uint64]:
+    """For each variable, a bitset of the others that share a group with it."""
+    conflicts, vertices = np.zeros((count, (count + 63) // 64), np.uint64), np.arange(count)
+    for members in np.split(groups.literals >> 1, groups.starts[1:-1]):
+        is_member = np.zeros(count, bool)
+        is_member[members] = True
+        conflicts[members] |= as_bitsets(is_member)
+    conflicts[vertices, vertices >> 6] &= ~(np.uint64(1) << (vertices & 63).astype(np.uint64))
+    return conflicts
 
 
 _GRAPHS: WeakKeyDictionary[Problem, PackingGraph] = WeakKeyDictionary()
@@ -49,24 +76,46 @@ _GRAPHS: WeakKeyDictionary[Problem, PackingGraph] = WeakKeyDictionary()
 def packing_graph(problem: Problem, link: Link) -> PackingGraph:
     """A worker's engines share it, and must not change it."""
     if problem not in _GRAPHS:
-        _GRAPHS[problem] = _build(problem, link)
+        groups = encoded_groups(problem)
+        _GRAPHS[problem] = (
+            _from_pairs(problem, link) if groups is None else _from_groups(problem, groups, link)
+        )
     return _GRAPHS[problem]
 
 
-def _build(problem: Problem, link: Link) -> PackingGraph:
-    sparing, count = sparing_literals(problem), problem.variables
-    if sparing is None:
+def _vertices(
+    problem: Problem, sparing: NDArray[np.int32], is_vertex: NDArray[np.bool_]
+) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
+    """Their taking literals and their weights."""
+    taking = _taking_literals(problem, sparing)
+    if taking is None:
         raise Declined("it is not a clique or auction problem")
-    if count > MAX_VERTICES:
-        raise Declined(f"it has more than {MAX_VERTICES:,} variables")
-    require_memory(link, 3 * count**2)
-    weights = np.zeros(count, np.int64)
+    if is_vertex.sum() > MAX_VERTICES:
+        raise Declined(f"it has more than {MAX_VERTICES:,} vertices or bids")
+    weights = np.zeros(problem.variables, np.int64)
     np.add.at(weights, problem.soft.literals >> 1, problem.weights)
+    return taking[is_vertex], weights[is_vertex]
+
+
+def _from_pairs(problem: Problem, link: Link) -> PackingGraph:
+    count = problem.variables
+    taking, weights = _vertices(problem, problem.hard.literals, np.ones(count, bool))
+    require_memory(link, 2 * count**2)
     one, other = (problem.hard.literals >> 1).reshape(-1, 2).T
     conflicts = np.zeros((count, count), bool)
-    conflicts.ravel()[one * count + other] = True
-    conflicts |= conflicts.T
-    return PackingGraph(sparing ^ 1, weights, as_bitsets(conflicts))
+    conflicts.ravel()[one * count + other] = conflicts.ravel()[other * count + one] = True
+    return PackingGraph(taking, weights, as_bitsets(conflicts), lambda true: true & 1 == 0)
+
+
+def _from_groups(problem: Problem, groups: Clauses, link: Link) -> PackingGraph:
+    from engines.extension import Extender
+
+    is_vertex = problem.stated_variables()
+    taking, weights = _vertices(problem, groups.literals ^ 1, is_vertex)
+    require_memory(link, len(taking) ** 2 + BYTES_PER_EXTENDED_SIZE * problem.size)
+    places = np.cumsum(is_vertex, dtype=np.int32) - 1
+    conflicts = conflicts_in(Clauses(2 * places[groups.literals >> 1], groups.starts), len(taking))
+    return PackingGraph(taking, weights, conflicts, Extender(problem, link))
 
 
 def as_bitsets(marks: NDArray[np.bool_]) -> NDArray[np.uint64]:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from engines.packing import encoded_groups
 from engines.problem import Problem
 
 
@@ -27,16 +29,22 @@ class Shape(NamedTuple):
 
     @staticmethod
     def of(problem: Problem) -> Shape:
+        """A packing in encoded groups counts as the pairs that those stand for."""
+        variables, hard = problem.variables, len(problem.hard)
+        if (groups := encoded_groups(problem)) is not None:
+            variables = int(problem.stated_variables().sum())
+            shared_groups = float(np.square(groups.lengths() / variables).sum())
+            hard = math.ceil(-math.expm1(-shared_groups) * variables**2 / 2)
         soft, weights = len(problem.soft), problem.weights
         in_rows = 0 if problem.linear is None else len(problem.linear.terms.literals)
         return Shape(
-            variables=problem.variables,
+            variables=variables,
             soft=soft,
-            hard=len(problem.hard),
+            hard=hard,
             long_hard=int((problem.hard.lengths() > 2).sum()),
             soft_length=len(problem.soft.literals) / max(1, soft),
             weighted=soft > 0 and bool((weights != weights.min()).mean() > 0.1),
             maxsat=problem.maxsat,
-            rows_per_variable=in_rows / max(1, problem.variables),
+            rows_per_variable=in_rows / max(1, variables),
             equal_clauses=problem.total_weight // max(1, int(np.gcd.reduce(weights))),
         )

@@ -23,6 +23,7 @@ ENTRIES = [
     "engines.clique.packing.search.run_packing",
     "engines.local.search.run_local",
     "engines.local.packing.run_tabu",
+    "engines.extension.run_extension",
     "engines.presolve.fixing.run_fixing",
     "engines.presolve.components.run_forest",
     "engines.presolve.components.run_enumeration",

@@ -11,6 +11,7 @@ from engines.local.packing import Tabu, run_tabu
 from engines.local.search import Local, run_local
 from engines.packing import PackingGraph, as_marks, packing_graph
 from engines.problem import Cube, Problem
+from engines.shape import Shape
 
 BYTES_PER_SIZE = 50
 STEPS_PER_WORK = 500
@@ -51,7 +52,8 @@ class _OnGraph:
 
 
 def _search_for(problem: Problem, link: Link, seed: int) -> _OnClauses | _OnGraph:
-    if 2 * len(problem.hard) > LEAST_GRAPH_DENSITY * problem.variables**2:
+    shape = Shape.of(problem)
+    if 2 * shape.hard > LEAST_GRAPH_DENSITY * shape.variables**2:
         with suppress(Declined):
             return _OnGraph(packing_graph(problem, link), link, seed)
     return _OnClauses(problem, link, seed)

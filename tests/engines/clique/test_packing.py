@@ -1,5 +1,7 @@
 import random
+from dataclasses import replace
 from functools import partial
+from itertools import combinations
 
 import networkx
 import pytest
@@ -8,6 +10,7 @@ from engines.clique.engine import CliqueEngine
 from engines.clique.packing.engine import PackingEngine
 from engines.engine import Declined
 from engines.local.engine import LocalEngine
+from engines.problem import Clauses, Linear
 from tests.support import contract
 from tests.support.links import TestLink
 from tests.support.problems import WEIGHT_RANGES, make_problem, min_ksat
@@ -52,6 +55,39 @@ def test_equals_brute_force_when_every_node_renumbers(check):
 
     for seed in range(300):
         check(renumbering, packing(seed, 4 + seed % 10), seed)
+
+
+def grouped(seed):
+    """Each group has a variable that says that one of its first half is taken."""
+    chance, count, maxsat = random.Random(seed), 4 + seed % 6, seed % 3 == 0
+    taking = [2 * variable + chance.randrange(2) for variable in range(count)]
+    groups = [sorted(chance.sample(taking, chance.randint(2, 4))) for _ in range(1 + seed % 4)]
+    hard = []
+    for extra, group in enumerate(groups, count):
+        first, second = group[: len(group) // 2], group[len(group) // 2 :]
+        is_first = 2 * extra + chance.randrange(2)
+        hard += [[u ^ 1, v ^ 1] for half in (first, second) for u, v in combinations(half, 2)]
+        hard += [[u ^ 1, is_first] for u in first] + [[v ^ 1, is_first ^ 1] for v in second]
+    soft = [[literal ^ 1 ^ maxsat] for literal in taking if chance.random() < 0.9]
+    low, high = chance.choice(WEIGHT_RANGES)
+    weights = [chance.randint(low, high) for _ in soft]
+    problem = make_problem(count + len(groups), hard, soft, weights, maxsat)
+    return replace(problem, linear=Linear.counting(Clauses.of(groups), 0, 1))
+
+
+@pytest.mark.parametrize(
+    "check", [contract.check_root, contract.check_cubes, contract.check_pauses_and_gifts]
+)
+def test_equals_brute_force_on_encoded_groups(check):
+    for seed in range(300):
+        check(STEPWISE, grouped(seed), seed)
+
+
+def test_clauses_that_forbid_more_than_the_groups_prove_nothing():
+    problem = make_problem(4, [[1, 3], [5, 6], [5, 7]], [[1], [3], [5]], [1, 1, 1])
+    problem = replace(problem, linear=Linear.counting(Clauses.of([[0, 2]]), 0, 1))
+    with pytest.raises(Declined, match="forbid more"):
+        contract.check_root(STEPWISE, problem, 0)
 
 
 def graph_problem(graph, weights):

@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from pysat.solvers import Minisat22
 
+import minsat
 from engines.configurations import CONFIGURATIONS
 from engines.core.oracle import batches
 from engines.problem import NO_SCORE
+from minsat._generators import random_auction
 from minsat._instance import WrongSolution
 from minsat._preparation import Errand
-from minsat._problems import auction, drafts, groups, opb_encoding
+from minsat._problems import auction, auction_encoding, drafts, groups, opb_encoding
 from minsat._problems.clauses import ClauseInstance
 from minsat._translation import Layout, Translation
 from tests.support.links import TestLink
@@ -73,7 +75,7 @@ def test_the_formula_has_exactly_the_problems_solutions_and_objectives(kind, siz
 
 
 def test_conflicts_from_a_matrix_are_exact(monkeypatch):
-    monkeypatch.setattr(auction, "PAIRS_PER_GOOD", 0)
+    monkeypatch.setattr(auction_encoding, "PAIRS_PER_GOOD", 0)
     for seed in range(30):
         check_every_solution(CASES["auction"](seed))
 
@@ -109,6 +111,31 @@ def test_presolve_and_an_engine_find_the_optimum(kind, name, sizes):
     for seed in range(100, 140):
         case = opb_case(seed, 1 + seed % 4 * 9) if kind == "opb" else CASES[kind](seed)
         assert optimum(case, name, resumed=seed % 4 == 0) == case.optimum(), seed
+
+
+@pytest.fixture
+def only_groups(monkeypatch):
+    for name in ("RACED_PAIRS", "PAIRS_PER_GOOD", "SMALL_BUNDLE"):
+        monkeypatch.setattr(auction_encoding, name, 0)
+    monkeypatch.setattr(auction_encoding, "LARGEST_PAIRWISE_GROUP", 2)
+
+
+def test_the_packing_search_finds_the_optimum_from_groups(only_groups):
+    for seed in range(200):
+        case = CASES["auction"](seed)
+        assert optimum(case, "clique-packing", resumed=seed % 4 == 0) == case.optimum(), seed
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_groups_and_pairs_give_a_dense_auction_one_optimum(only_groups, workers):
+    for seed in range(4):
+        instance = auction.AuctionInstance(
+            [auction.Bid(*bid) for bid in random_auction(seed, 60, 250, 4, 12)]
+        )
+        paired = instance.transcribe(Errand())
+        assert paired.formula.nv == 250 < instance.reduce(Errand()).formula.nv
+        found = minsat.auction(instance.bids, workers=workers)
+        assert found.objective == paired.objective(minsat.solve(paired.formula).objective, True)
 
 
 def test_ilp_takes_the_clauses_where_coefficients_are_too_large_to_trust():

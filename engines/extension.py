@@ -1,0 +1,53 @@
+"""Extending some literals to a solution of hard clauses that are all pairs."""
+
+from __future__ import annotations
+
+from numpy.typing import ArrayLike
+
+from engines.engine import Declined, Link
+from engines.kernels.state import Int32s, State, int32s, kernel
+from engines.problem import Assignment, Problem
+from engines.propagation import CHOSEN, FREE, Trail, propagate, require, restart, unwind
+
+
+class Extension(State):
+    trail: Trail
+    given: Int32s
+
+
+@kernel
+def _holds(trail: Trail, literal: int) -> bool:
+    """Make it true with all that follows, or else change nothing."""
+    size = trail.size
+    if require(trail, literal, CHOSEN) and propagate(trail):
+        return True
+    unwind(trail, size)
+    return False
+
+
+@kernel
+def run_extension(extension: Extension) -> int:
+    """Among pairs, a choice that propagates without conflict never has to be taken back."""
+    trail = extension.trail
+    restart(trail)
+    for literal in extension.given:
+        if not _holds(trail, literal):
+            return False
+    for variable in range(len(trail.literals)):
+        is_free = trail.value[2 * variable] == FREE
+        if is_free and not _holds(trail, 2 * variable + 1) and not _holds(trail, 2 * variable):
+            return False
+    return True
+
+
+class Extender:
+    def __init__(self, problem: Problem, link: Link) -> None:
+        self._run_extension = link.native(run_extension)
+        self._extension = Extension()
+        self._extension.trail = Trail(problem)
+
+    def __call__(self, literals: ArrayLike) -> Assignment:
+        self._extension.given = int32s(literals)
+        if not self._run_extension(self._extension):
+            raise Declined("its clauses forbid more than its groups do")
+        return self._extension.trail.assignment()

@@ -1,0 +1,61 @@
+"""An auction's formula. Its objective is the revenue that is turned down."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engines.kernels.rows import group
+from engines.packing import MAX_VERTICES, as_marks, conflicts_in
+from engines.problem import Clauses, Linear
+from engines.promise import SMALL_BUNDLE
+from minsat._bulk import Scale, add_rows, empty_formula
+from minsat._formula import Formula
+from minsat._problems import groups
+from minsat._problems.drafts import LARGEST_PAIRWISE_GROUP
+from minsat._weights import Number
+
+RACED_PAIRS = 1_000_000
+"""Past this many, `clique-packing` starts sooner from an encoding of each good."""
+PAIRS_PER_GOOD = 200
+"""Marking a good's conflicts in a matrix takes as long as listing and sorting so many pairs."""
+
+
+def encode(prices: Sequence[Number], bundles: Clauses, is_raced: bool) -> Formula:
+    bids, rivals = len(prices), _rivals(bundles)
+    formula, conflicts = empty_formula(bids, Scale()), _conflicts(rivals, bids)
+    has_large_bundles = len(rivals.literals) >= SMALL_BUNDLE * bids
+    most_pairs = RACED_PAIRS if is_raced and has_large_bundles else groups.MAX_PAIRS
+    if conflicts is None:
+        groups.add_groups(formula, rivals)
+    elif np.bitwise_count(conflicts).sum() > 2 * most_pairs:
+        groups.add_groups(formula, rivals, LARGEST_PAIRWISE_GROUP)
+    else:
+        pairs = np.flatnonzero(np.triu(as_marks(conflicts, bids), 1)).astype(np.int32)
+        add_rows(formula, -1 - np.column_stack(np.divmod(pairs, bids)))
+    formula.extend(([-bid] for bid in range(1, bids + 1)), prices)
+    formula._linear = Linear.counting(rivals, 0, 1)
+    return formula
+
+
+def _rivals(bundles: Clauses) -> Clauses:
+    """For each contested good, the literals that accept its bids."""
+    goods = int(bundles.literals.max(initial=-1)) + 1
+    by_good = group(bundles.literals, 2 * bundles.owners(), goods)
+    rivals = Clauses(np.asarray(by_good.items), np.asarray(by_good.starts))
+    is_new = np.diff(rivals.literals, prepend=-1) | np.diff(rivals.owners(), prepend=-1)
+    rivals = rivals.keep_literals(is_new != 0)
+    return rivals.select(rivals.lengths() > 1)
+
+
+def _conflicts(rivals: Clauses, bids: int) -> NDArray[np.uint64] | None:
+    """A bitset for each bid, unless there are too many bids or listing the pairs is quicker.
+
+    Large bundles share many goods, so a list would name each pair many times over.
+    """
+    listed = int(groups.pair_counts(rivals).sum())
+    if bids > MAX_VERTICES or listed <= PAIRS_PER_GOOD * len(rivals) + bids**2 // 64:
+        return None
+    return conflicts_in(rivals, bids)
