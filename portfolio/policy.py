@@ -84,7 +84,9 @@ def leader(racers: Sequence[Racer]) -> Racer | None:
         return (left[racer] + racer.work) * optimism * odds
 
     best = min(left, key=doubt)
-    are_trees = best.configuration.gives and favourite.configuration.gives
+    # A distant estimate ranks trees against each other, and says nothing of other engines.
+    rivals = [best, *(racer for racer in provers if racer.promise == favourite.promise)]
+    are_trees = all(racer.configuration.gives for racer in rivals)
     return best if left[best] <= (HOPELESS if are_trees else NEARLY_DONE) * spent else None
 
 
