@@ -96,12 +96,12 @@ FAMILIES = {
     "min-3sat": Family(("akmaxsat", "momc"), 25, _minsat(4.25), (100, 100), (110, 120)),
     # akmaxsat is several times slower than MoMC on clauses this long.
     "min-5sat": Family(("momc",), 25, _minsat(10, length=5), (52, 54), (56, 60)),
-    "weighted": Family(("tsm-mwc", "akmaxsat"), 3, _minsat(4.25, heaviest=100), (75, 75), (90, 95)),
+    "weighted": Family(("tsm-mwc", "akmaxsat"), 3, _minsat(4.25, heaviest=100), (85, 85), (90, 95)),
     "partial": Family(_PARTIAL, 1.5, _minsat(4.25, 3), (110, 110, 110), (120, 130)),
     "weighted-partial": Family(_PARTIAL, 1.5, _minsat(4.25, 3, heaviest=100), (95,) * 3, (115,)),
-    "min-2sat": Family(("akmaxsat",), 1, _minsat(4, length=2), (320, 320, 320), (380, 400)),
-    "max-2sat": Family(("akmaxsat",), 1, _maxsat(11, 2), (110, 115, 115), (130, 140)),
-    "max-3sat": Family(("akmaxsat",), 1, _maxsat(10, 3), (70, 67, 67), (80, 90)),
+    "min-2sat": Family(("akmaxsat",), 1, _minsat(4, length=2), (320, 340, 370), (380, 400)),
+    "max-2sat": Family(("akmaxsat",), 1, _maxsat(11, 2), (110, 122, 115), (130, 140)),
+    "max-3sat": Family(("akmaxsat",), 1, _maxsat(10, 3), (70, 67, 72), (80, 90)),
     "max-cut": Family(("akmaxsat",), 1, _cut, (105, 110, 110), (125, 140)),
     "clique": Family(
         ("momc",), 1.5, _clique, (300, 200, 600), (220, 400), task="clique", stands_in=True
