@@ -5,7 +5,7 @@ import pytest
 
 from engines.configurations import CONFIGURATIONS
 from engines.engine import Declined
-from engines.packing import sparing_literals
+from engines.packing import packing_graph
 from engines.problem import Clauses, Problem
 from tests.support import contract
 from tests.support.command import run
@@ -32,8 +32,11 @@ def test_every_configuration_equals_brute_force(name, maxsat):
         problem = random_problem(
             seed, maxsat, most_variables=7 if name.endswith(("e2", "e3")) else 10
         )
-        if name == "clique-packing" and sparing_literals(problem) is None:
-            continue
+        if name == "clique-packing":
+            try:
+                packing_graph(problem, TestLink(problem))
+            except Declined:
+                continue
         if name == "clique-plain" and len(problem.hard) > 0:
             continue
         if name == "ilp" and problem.total_weight > 2**53:
