@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.native.loader import Abandoned, compile_notice, load
@@ -51,7 +51,7 @@ def prepare(
     from portfolio.run import TICK_SECONDS
     from portfolio.transports.inline import JOIN_SECONDS
 
-    mail: SimpleQueue[str | Prepared | BaseException] = SimpleQueue()
+    mail: Queue[str | Prepared | BaseException] = Queue()
     errand = Errand(mail.put)
 
     def work() -> None:

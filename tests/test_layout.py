@@ -50,6 +50,14 @@ def test_kernels_give_every_slice_its_end():
                 assert all(node.upper for node in slices), (path, function.name)
 
 
+def test_no_simple_queue_is_read_with_a_timeout():
+    """It may then wait for ever: see `InlineTransport`."""
+    for path in (path for layer in LAYERS for path in sources(layer)):
+        text = path.read_text()
+        for name in re.findall(r"(\w+)\.get\(timeout=", text):
+            assert not re.search(rf"\b{name}: SimpleQueue", text), path
+
+
 def test_warm_knows_every_entry_kernel():
     defined = {
         ".".join([*path.relative_to(ROOT).with_suffix("").parts, name])

@@ -9,7 +9,7 @@ import atexit
 import importlib
 import threading
 from collections.abc import Callable, Sequence
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue, SimpleQueue
 
 from portfolio.errors import describe
 from portfolio.messages import End, Failed, Load, News, Order
@@ -55,7 +55,8 @@ class WorkerThread:
 
 class InlineTransport:
     def __init__(self, neighbours: int = 1) -> None:
-        self.news: SimpleQueue[tuple[int, News]] = SimpleQueue()
+        # Up to Python 3.12, a SimpleQueue waits for ever if a timeout ends while it is awake.
+        self.news: Queue[tuple[int, News]] = Queue()
         self._own = WorkerThread(0, lambda news: self.news.put((0, news)), neighbours)
 
     @property

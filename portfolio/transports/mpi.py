@@ -15,7 +15,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from portfolio.errors import MixedVersions, describe
@@ -203,7 +203,7 @@ class MpiTransport(InlineTransport):
 def serve(comm: MPI.Comm, interrupted: Callable[[], bool] = lambda: False) -> object:
     """Be a worker of rank 0 until it finishes; returns its verdict."""
     post = _Post(comm)
-    outbox: SimpleQueue[News | str] = SimpleQueue()
+    outbox: Queue[News | str] = Queue()
     worker = WorkerThread(comm.rank, outbox.put, ranks_on_machine(comm.size))
     pickled, is_same_version = _receive_broadcast(post)
     try:

@@ -9,7 +9,7 @@ import threading
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from queue import SimpleQueue
+from queue import Queue, SimpleQueue
 
 from portfolio.children import RARE_COLLECTION, end_child, parent_streams, start_child
 from portfolio.messages import Load, Lost, News, Order, TurnOver
@@ -22,7 +22,7 @@ MOST_IDLE_DEATHS = 5
 class _Child:
     """Threads do the reading and writing, so a child that is slow never blocks the coordinator."""
 
-    def __init__(self, rank: int, workers: int, news: SimpleQueue[tuple[int, News]]) -> None:
+    def __init__(self, rank: int, workers: int, news: Queue[tuple[int, News]]) -> None:
         self.process = start_child(__name__, str(rank), str(workers))
         self.orders: SimpleQueue[bytes | None] = SimpleQueue()
         threading.Thread(target=self._write, daemon=True).start()
@@ -35,7 +35,7 @@ class _Child:
                 pipe.write(order)
                 pipe.flush()
 
-    def _read(self, rank: int, news: SimpleQueue[tuple[int, News]]) -> None:
+    def _read(self, rank: int, news: Queue[tuple[int, News]]) -> None:
         assert self.process.stdout is not None
         with suppress(EOFError, OSError, pickle.UnpicklingError), self.process.stdout as pipe:
             while True:
