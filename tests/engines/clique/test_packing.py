@@ -139,8 +139,9 @@ def test_gifts_and_the_frontier_together_hold_an_optimum(seed):
     assert link.best == optimum
 
 
+@pytest.mark.parametrize("incumbent", [8, 10])
 @pytest.mark.parametrize("seed", range(6))
-def test_follows_a_hidden_partition(seed):
+def test_follows_a_hidden_partition(seed, incumbent):
     chance, groups, size = random.Random(seed), 12, 7
     names = chance.sample(range(groups * size), groups * size)
     graph = networkx.empty_graph(groups * size)
@@ -149,12 +150,12 @@ def test_follows_a_hidden_partition(seed):
             graph.add_edge(names[u], names[v])
     optimum = networkx.max_weight_clique(graph, weight=None)[1]
     problem = graph_problem(graph, [1] * len(graph))
-    link = TestLink(problem, best=optimum - 1)
+    link = TestLink(problem, best=incumbent)
     engine = PackingEngine(problem, link, 0)
     engine.start(())
     assert engine.run()
     assert link.best == optimum
-    assert len(set(engine._packing.graphs.group)) <= groups + 2
+    assert groups <= len(set(engine._packing.graphs.group)) <= groups + 2
 
 
 @pytest.mark.parametrize("seed", range(10))
