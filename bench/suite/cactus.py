@@ -29,4 +29,5 @@ def draw(timings: Sequence[Record], path: Path, *, merges_peers: bool) -> None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         cases = len({record.case for record in timings})
         axes.set(xlabel="instances proved", xlim=(0, cases + 0.5))
-        axes.set(ylabel="seconds for each", yscale="log")
+        # A logarithmic axis cannot be drawn without data.
+        axes.set(ylabel="seconds for each", yscale="log" if any(seconds.values()) else "linear")

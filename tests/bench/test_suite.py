@@ -113,6 +113,13 @@ def test_a_wrong_optimum_fails_the_suite(run_suite, tmp_path, monkeypatch):
     assert "THE OPTIMA DIFFER" in text and "| akmaxsat | 1 | 1 | 0 |" in text
 
 
+def test_a_suite_with_no_proof_still_has_its_table_and_plot(run_suite, tmp_path, monkeypatch):
+    monkeypatch.setenv("MOCK_FAULT", "hang")
+    run_suite("--contest", "--solvers", "akmaxsat", "--time-limit", "0.1")
+    assert "| akmaxsat | 0 | 1 | 0 |" in (tmp_path / "contest.md").read_text()
+    assert (tmp_path / "contest.png").read_bytes().startswith(b"\x89PNG")
+
+
 @pytest.mark.parametrize(
     ("fault", "limit", "status"), [("hang", 0.1, "stopped"), ("crash", 600, "failed")]
 )
