@@ -16,8 +16,8 @@ from engines.packing import PackingGraph, as_bitsets, as_marks
 
 MOST_DENSITY = 0.4
 MOST_VERTICES = 2048
-# Cliques for each member of the incumbent. Codes need up to 1.45 of the optimum, and random graphs
-# over 2. The margin allows for an incumbent that falls short.
+# Cliques for each member of the incumbent. Keller graphs need about 1.4 for each member of the
+# optimum, and random graphs over 2. The margin allows for an incumbent that falls short.
 TIGHT = 1.7
 # With smaller cliques any partition is that tight.
 LEAST_MEAN_SIZE = 5
