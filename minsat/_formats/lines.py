@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 
 from minsat._basics.errors import InputError
 from minsat._basics.request import Request
@@ -20,11 +22,15 @@ class Lines:
 
     def __init__(self, text: Input, request: Request, comment_marks: bytes) -> None:
         self._text, self._request, self._comment_marks = text, request, comment_marks
+        self._unread = text.lines()
+        self._ahead: deque[bytes] = deque()
         self.number = 0
         """Of the latest line; 0 once they have all been read."""
 
     def __iter__(self) -> Iterator[bytes]:
-        for line in self._text.lines():
+        while (
+            line := self._ahead.popleft() if self._ahead else next(self._unread, None)
+        ) is not None:
             self.number += 1
             self._request.check_cancelled()
             # Between the digits of one number, a no-break space is left for the reader to refuse.
@@ -34,6 +40,17 @@ class Lines:
             if line and line[0] not in self._comment_marks:
                 yield line
         self.number = 0
+
+    def peek(self, count: int) -> list[bytes]:
+        """The next lines as they stand, blank ones too. Iteration still yields them."""
+        self._request.check_cancelled()
+        self._ahead.extend(islice(self._unread, max(0, count - len(self._ahead))))
+        return list(islice(self._ahead, count))
+
+    def skip(self, count: int) -> None:
+        """Pass over lines that were peeked at."""
+        self._ahead = deque(islice(self._ahead, count, None))
+        self.number += count
 
     @contextmanager
     def naming_errors(self) -> Iterator[None]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from minsat._basics.errors import InputError, counted
 from minsat._basics.limits import MAX_LITERALS
 from minsat._basics.request import Request
@@ -13,6 +15,8 @@ from minsat._problems.wcsp_tables import Function, Values
 
 MAX_VALUES = 5_000_000
 """Of all domains together. Each takes a variable, though a domain is one number in the file."""
+# Tables of such sizes are read at once.
+FEW_TUPLES, MANY_TUPLES = 12, 5_000_000
 INTENSIONAL = (b">=", b">", b"<=", b"<", b"=", b"disj", b"sdisj")
 
 
@@ -26,7 +30,7 @@ def read(text: Input, options: ReadOptions, request: Request) -> WcspInstance:
 
 class _Reader:
     def __init__(self, lines: Lines) -> None:
-        self._lines = iter(lines)
+        self._source, self._lines = lines, iter(lines)
         self._words: list[bytes] = []
         """What is left of the line, last word first."""
         self._domains: list[int] = []
@@ -87,7 +91,9 @@ class _Reader:
         if count < 0:
             function = self._reuse(-count, scope)
         else:
-            function = Function(scope, default, self._table(scope, count))
+            function = Function(
+                scope, default, self._plain_table(scope, count) or self._table(scope, count)
+            )
         if arity < 0:
             self._shared.append(function)
         self._entries += len(scope) * len(function.costs)
@@ -119,6 +125,27 @@ class _Reader:
         if [domains[at] for at in scope] != [domains[at] for at in shared.scope]:
             raise InputError(f"shared table {number} is for domains of other sizes")
         return shared._replace(scope=scope)
+
+    def _plain_table(self, scope: list[int], count: int) -> dict[Values, int] | None:
+        """A table with a line for each tuple and no fault, read at once. Else nothing is read."""
+        if self._words or not scope or not FEW_TUPLES <= count <= MANY_TUPLES:
+            return None
+        text = b" ".join(self._source.peek(count))
+        if text.translate(None, b"0123456789 \t") or not text.strip():
+            return None
+        numbers = np.fromstring(text, np.int64, sep=" ")
+        # A number that does not fit is read as the largest that does.
+        if len(numbers) != count * (len(scope) + 1) or numbers.max() == np.iinfo(np.int64).max:
+            return None
+        tuples = numbers.reshape(count, -1)
+        if (tuples[:, :-1] >= [self._domains[variable] for variable in scope]).any():
+            return None
+        *columns, costs = tuples.T.tolist()
+        table = dict(zip(zip(*columns, strict=True), costs, strict=True))
+        if len(table) < count:
+            return None
+        self._source.skip(count)
+        return table
 
     def _table(self, scope: list[int], count: int) -> dict[Values, int]:
         costs: dict[Values, int] = {}

@@ -6,6 +6,7 @@ from array import array
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from minsat._basics.bulk import Scale, add_clauses, empty_formula
 from minsat._basics.errors import InputError
@@ -45,9 +46,12 @@ class Draft:
         self._check_size()
 
     def add_hard(self, clauses: Clauses) -> None:
+        self.add_all(clauses, np.full(len(clauses), HARD))
+
+    def add_all(self, clauses: Clauses, weights: NDArray[np.int64]) -> None:
         self._literals.frombytes(clauses.literals.astype(np.int32).tobytes())
         self._lengths.frombytes(clauses.lengths().tobytes())
-        self._units.extend(array("q", [HARD]) * len(clauses))
+        self._units.frombytes(weights.astype(np.int64).tobytes())
         self._check_size()
 
     def add_group(self, literals: Sequence[int]) -> None:

@@ -14,14 +14,16 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from minsat._basics.request import Request
 from minsat._basics.weights import HARD
 from minsat._engines.problem import Assignment, Clauses, Linear
 from minsat._problems.drafts import Draft, unsigned
 from minsat._problems.instance import Reduction, Solution
-from minsat._problems.wcsp_tables import Function, Values
+from minsat._problems.wcsp_tables import Function, Matrix, Values, as_matrix
 
 # A clause for each level of cost names much of the domain, so many levels would be quadratic.
 MAX_LEVELS = 8
@@ -83,6 +85,36 @@ class _Encoder:
         return self._draft.new_variables(size if size > 1 else 0)
 
     def add_function(self, function: Function) -> None:
+        matrix = as_matrix(function, self._domains, self._top)
+        if matrix is not None and len(levels := np.unique(matrix)) <= MAX_LEVELS:
+            self._add_matrix(function, matrix, levels.tolist())
+        else:
+            self._add_tree(function)
+
+    def _add_matrix(self, function: Function, matrix: Matrix, levels: list[int]) -> None:
+        """What `_add_tree` would add, for all rows at once."""
+        scope, default = function.scope, min(function.default, self._top)
+        own, others = (np.array(self._literals[variable]) for variable in scope)
+        below = least = matrix.min(axis=1)
+        listed = {int(at): int(least[at]) for at in np.flatnonzero((matrix != default).any(axis=1))}
+        self._add_unary(scope[0], Choice([], own.tolist(), listed, default))
+        for level in levels[1:]:
+            is_costly, is_hard = matrix >= level, level == self._top
+            rises = (matrix == level).any(axis=1) & (least < level)
+            costly = is_costly.sum(axis=1)
+            is_direct = _is_direct(costly, len(others) - costly, is_hard)
+            weights = np.full(len(own), HARD) if is_hard else level - below
+            is_charged = is_costly & (is_hard | (matrix < self._top))
+            rows, columns = np.nonzero(is_charged & (rises & is_direct)[:, None])
+            pairs = -np.column_stack([own[rows], others[columns]]).ravel()
+            self._draft.add_all(Clauses.from_lengths(pairs, np.full(len(rows), 2)), weights[rows])
+            rows = np.flatnonzero(rises & ~is_direct)
+            literals = np.column_stack([-own[rows], others * ~is_costly[rows]])
+            supports = Clauses.from_lengths(literals[literals != 0], (literals != 0).sum(axis=1))
+            self._draft.add_all(supports, weights[rows])
+            below = np.where(rises, level, below)
+
+    def _add_tree(self, function: Function) -> None:
         scope, rows = self._distinct(function)
         default = min(function.default, self._top)
         if not scope:
@@ -164,15 +196,8 @@ class _Encoder:
     def _charge(self, choice: Choice, level: int, weight: int) -> None:
         """Charge the values that cost this level or more. Forbidden ones need no charge."""
         costly = choice.count_from(level)
-        cheap = len(choice.literals) - costly
-        if weight == HARD:
-            # Conflicts between two values merge into cliques.
-            is_direct, beyond = costly <= max(FEW_FORBIDDEN, cheap), self._top + 1
-        else:
-            is_direct = costly == 1 or cheap > SUPPORTS_PER_COSTLY_VALUE * costly
-            beyond = self._top
-        if is_direct:
-            for literal in choice.between(level, beyond):
+        if _is_direct(costly, len(choice.literals) - costly, weight == HARD):
+            for literal in choice.between(level, self._top + (weight == HARD)):
                 self._draft.add([*choice.guard, -literal], weight)
         else:
             self._draft.add([*choice.guard, *choice.between(0, level)], weight)
@@ -204,6 +229,14 @@ class _Encoder:
             return [_value(literals, values) for literals in all_literals]
 
         return Reduction(formula, decode, maxsat=True, constant=self._constant, limit=top)
+
+
+def _is_direct(costly: Any, cheap: Any, is_hard: bool) -> Any:
+    """Whether each costly value gets a clause, and not the cheap ones one together."""
+    if is_hard:
+        # Conflicts between two values merge into cliques.
+        return (costly <= FEW_FORBIDDEN) | (costly <= cheap)
+    return (costly == 1) | (cheap > SUPPORTS_PER_COSTLY_VALUE * costly)
 
 
 def _value(literals: Sequence[int], values: Assignment) -> int:
