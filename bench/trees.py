@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from minsat._basics.request import Request
+from bench.links import LoneLink
 from minsat._engines.clique.general.engine import GeneralEngine
-from minsat._engines.engine import AnyState
-from minsat._engines.kernels.loader import load
-from minsat._engines.problem import NO_SCORE, Assignment, Cube, Problem
+from minsat._engines.problem import Cube, Problem
 
 NODE_WORK = 40
 MEASURED_DEPTH = 6
@@ -23,21 +21,14 @@ class Split(NamedTuple):
     estimated: float
 
 
-class _Link:
-    best, budget, memory = NO_SCORE, 0, 2**31
-
+class _Link(LoneLink):
     def __init__(self) -> None:
+        super().__init__()
         self.work, self.pauses = 0, False
 
     def poll(self, work: int) -> bool:
         self.work += work
         return not self.pauses
-
-    def found(self, assignment: Assignment, score: int) -> None:
-        self.best = max(self.best, score)
-
-    def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
-        return load(entry, Request())
 
 
 def measure_splits(problem: Problem) -> list[Split]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 from .kernels.state import State
@@ -27,6 +27,14 @@ class Link(Protocol):
         """The best score known anywhere, or NO_SCORE. It rises only in `poll` and `found`."""
 
     @property
+    def incumbent(self) -> Assignment | None:
+        """The best solution that has reached this worker. It may be older than `best`."""
+
+    @property
+    def shared(self) -> Sequence[Cube]:
+        """Clauses that every assignment which beats `best` satisfies. The list only grows."""
+
+    @property
     def budget(self) -> int:
         """The work left in this turn, for engines that must plan a long library call."""
 
@@ -42,6 +50,12 @@ class Link(Protocol):
 
     def found(self, assignment: Assignment, score: int) -> None:
         """Report a solution with its exact score. It need not lie in the cube, or beat `best`."""
+
+    def share(self, clause: Cube) -> None:
+        """Offer a clause that holds in every assignment of the cube which beats `best`.
+
+        That must be proved in integers, and without dominance.
+        """
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
         """The compiled form of an entry kernel. The first call on a machine takes seconds."""
@@ -78,6 +92,9 @@ class Engine(ABC):
 
     keeps_complement = True
     """See `give`. If not, its frontier goes with each donation."""
+
+    pivot: int | None = None
+    """A variable by which to cut the current cube, if the engine has no branches to give."""
 
     def __init__(self, problem: Problem, link: Link, seed: int) -> None:
         self.problem = problem

@@ -18,13 +18,23 @@ WAITING = -1
 """Yielded instead of work while a library's thread searches, so that orders are still heard."""
 
 
+def finish(steps: Steps[Result]) -> tuple[Result, int]:
+    """Run a short computation without pausing. Returns its result and its work."""
+    work = 0
+    while True:
+        try:
+            work += max(0, next(steps))
+        except StopIteration as finished:
+            return finished.value, work
+
+
 class SteppedEngine(Engine):
     """Polls after every `slice_work` units that `search` yields, and when it yields WAITING."""
 
     def __init__(self, problem: Problem, link: Link, seed: int, slice_work: int) -> None:
         super().__init__(problem, link, seed)
         self.slice_work = slice_work
-        self.cube_work = 0
+        self.cube_work = self._unpolled = 0
         self._steps: Steps[None] | None = None
         self._failure: BaseException | None = None
 
@@ -55,18 +65,23 @@ class SteppedEngine(Engine):
 
     def _run_steps(self) -> bool:
         assert self._steps is not None, "no cube was started"
-        work = 0
         for step in self._steps:
-            work += max(0, step)
+            self._unpolled += max(0, step)
             self.cube_work += max(0, step)
             if self.bound() <= self.link.best:
                 self._steps.close()
-            elif work >= self.slice_work or step == WAITING:
-                if not self.link.poll(work):
+            elif step == WAITING:
+                # Work is held back, or a pause would depend on how long the library takes.
+                if not self.link.poll(0):
                     return False
-                work = 0
-        self.link.poll(work)
+            elif self._unpolled >= self.slice_work and not self._poll():
+                return False
+        self._poll()
         return True
+
+    def _poll(self) -> bool:
+        work, self._unpolled = self._unpolled, 0
+        return self.link.poll(work)
 
 
 class PacedEngine(SteppedEngine):

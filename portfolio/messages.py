@@ -34,6 +34,10 @@ class Turn(NamedTuple):
     number: int
     wants_frontier: bool
     may_compile: bool
+    incumbent: Found | None = None
+    """Unless this worker has it."""
+    shared: Sequence[Cube] = ()
+    """Shared clauses that are new to this worker."""
 
 
 class Best(NamedTuple):
@@ -96,6 +100,15 @@ class Report(NamedTuple):
     donation: Branch | None = None
     frontier: Sequence[Branch] | None = None
     floating_point: bool = False
+    pivot: int | None = None
+
+
+class Learned(NamedTuple):
+    """Clauses that hold in every assignment which beats `best`."""
+
+    part: int
+    best: int
+    clauses: Sequence[Cube]
 
 
 class TurnOver(NamedTuple):
@@ -149,6 +162,7 @@ News: TypeAlias = (
     Ready
     | Found
     | Report
+    | Learned
     | TurnOver
     | Busy
     | Dropped

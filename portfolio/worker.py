@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from queue import SimpleQueue
 
-from minsat._engines.configurations import CONFIGURATIONS
+from minsat._engines.configurations import CONFIGURATIONS, Configuration
 from minsat._engines.engine import AnyState, Branch, Declined, Engine
 from minsat._engines.kernels import store
 from minsat._engines.kernels.loader import Cancelled, compile_notice, is_compiled, load
-from minsat._engines.problem import NO_SCORE, Assignment
+from minsat._engines.problem import NO_SCORE, Assignment, Cube
 
 from . import machine
 from .errors import describe
+from .exchange import LONGEST_CLAUSE, batch_of
 from .messages import (
     Best,
     Busy,
@@ -23,6 +25,7 @@ from .messages import (
     Forget,
     Found,
     Give,
+    Learned,
     Load,
     News,
     Note,
@@ -67,6 +70,14 @@ class _Link:
         return self._worker.best[self._part]
 
     @property
+    def incumbent(self) -> Assignment | None:
+        return self._worker.incumbents.get(self._part, (NO_SCORE, None))[1]
+
+    @property
+    def shared(self) -> Sequence[Cube]:
+        return self._worker.shared[self._part]
+
+    @property
     def budget(self) -> int:
         return self._worker.budget
 
@@ -79,6 +90,9 @@ class _Link:
 
     def found(self, assignment: Assignment, score: int) -> None:
         self._worker.found(assignment, score)
+
+    def share(self, clause: Cube) -> None:
+        self._worker.share(clause)
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
         return self._worker.native(entry)
@@ -93,6 +107,9 @@ class Worker:
         self._problem = Load([], 0)
         self._searches: dict[int, _Search] = {}
         self.best: dict[int, int] = {}
+        self.incumbents: dict[int, tuple[int, Assignment]] = {}
+        self.shared: defaultdict[int, list[Cube]] = defaultdict(list)
+        self._learned: list[Cube] = []
         self._stopping = self._ending = False
         self._running: Turn | None = None
         self._work = 0
@@ -143,6 +160,7 @@ class Worker:
 
     def _take_turn(self, turn: Turn) -> None:
         self._obey(Best(turn.part, turn.best))
+        self._take_news(turn)
         self._running, self._work, self._next_sending, self._donation_wanted = turn, 0, 0, False
         self._next_busy = time.monotonic() + BUSY_SECONDS
         nodes = 0
@@ -166,14 +184,26 @@ class Worker:
         except Exception as error:
             self._drop(turn.racer, describe(error), failed=True)
         self._send_solution()
+        self._send_learned(turn.part)
         self._running = None
         self._tell(TurnOver(turn.number, self._work, nodes))
+
+    def _take_news(self, turn: Turn) -> None:
+        self.shared[turn.part] += turn.shared
+        found, variables = turn.incumbent, self._problem.parts[turn.part].variables
+        if found and found.score > self.incumbents.get(turn.part, (NO_SCORE,))[0]:
+            self.incumbents[turn.part] = found.score, found.assignment(variables)
+
+    def _send_learned(self, part: int) -> None:
+        if self._learned:
+            self._tell(Learned(part, self.best[part], batch_of(sorted(self._learned, key=len))))
+            self._learned = []
 
     def _search_for(self, turn: Turn) -> _Search:
         search = self._searches.get(turn.racer)
         if search is None:
-            part, seed = self._problem.parts[turn.part], self._problem.seed + 7919 * self._rank
-            engine = CONFIGURATIONS[turn.configuration].build(part, _Link(self, turn.part), seed)
+            configuration, part = CONFIGURATIONS[turn.configuration], self._problem.parts[turn.part]
+            engine = configuration.build(part, _Link(self, turn.part), self._seed(configuration))
             search = self._searches[turn.racer] = _Search(engine, turn)
             engine.start(turn.cube)
         elif search.turn.job != turn.job:
@@ -181,6 +211,12 @@ class Worker:
             search.closed, search.reports = False, 0
         search.turn = turn
         return search
+
+    def _seed(self, configuration: Configuration) -> int:
+        """A main learner searches on any rank as it would alone, so more ranks add no bad luck."""
+        is_learner = configuration.proves and not configuration.gives
+        offset = bool(configuration.guest) if is_learner else self._rank
+        return self._problem.seed + 7919 * offset
 
     def _report(
         self, search: _Search, donation: Branch | None, with_frontier: bool = False
@@ -193,7 +229,11 @@ class Worker:
             with_frontier |= donation is not None and not engine.keeps_complement
             frontier = engine.frontier() if with_frontier else None
         names = turn.racer, turn.job, search.reports, self.best[turn.part]
-        self._tell(Report(*names, bound, open_share, donation, frontier, engine.floating_point))
+        self._tell(
+            Report(
+                *names, bound, open_share, donation, frontier, engine.floating_point, engine.pivot
+            )
+        )
         search.reports += 1
 
     def _drop(self, racer: int, reason: str, failed: bool) -> None:
@@ -259,9 +299,18 @@ class Worker:
     def found(self, assignment: Assignment, score: int) -> None:
         if score > self.best[self._turn.part]:
             self.best[self._turn.part] = score
+            self.incumbents[self._turn.part] = score, assignment.copy()
             self._unsent = Found.of(self._turn.racer, score, assignment)
             if self._work >= self._next_sending:
                 self._send_solution()
+
+    def share(self, clause: Cube) -> None:
+        """The engine knows it only for its cube, so leaving the cube is made to satisfy it too."""
+        literals = {*clause, *(literal ^ 1 for literal in self._turn.cube)}
+        if 0 < len(literals) <= LONGEST_CLAUSE and not any(
+            each ^ 1 in literals for each in literals
+        ):
+            self._learned.append(tuple(sorted(literals)))
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
         if not self._turn.may_compile and not is_compiled(entry):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
@@ -11,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bench import problems
-from minsat._basics.request import Request
+from bench.links import LoneLink
 from minsat._engines.configurations import CONFIGURATIONS, Configuration
-from minsat._engines.engine import AnyState, Declined
-from minsat._engines.kernels.loader import load
+from minsat._engines.engine import Declined
 from minsat._engines.local.engine import LocalEngine
-from minsat._engines.problem import NO_SCORE, Assignment, Clauses, Problem
+from minsat._engines.problem import NO_SCORE, Clauses, Problem
 
 
 class Search(NamedTuple):
@@ -28,23 +26,16 @@ class Search(NamedTuple):
     pure_literals: int = 0
 
 
-class _Link:
-    budget, memory = 0, 2**31
-
+class _Link(LoneLink):
     def __init__(self, limit: float, best: int) -> None:
-        self.best, self._began, self._limit = best, time.process_time(), limit
+        super().__init__(best)
+        self._began, self._limit = time.process_time(), limit
 
     def seconds(self) -> float:
         return time.process_time() - self._began
 
     def poll(self, work: int) -> bool:
         return self.seconds() < self._limit
-
-    def found(self, assignment: Assignment, score: int) -> None:
-        self.best = max(self.best, score)
-
-    def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
-        return load(entry, Request())
 
 
 def variant(name: str, **settings: object) -> Configuration:

@@ -12,6 +12,8 @@ class TestLink:
     def __init__(self, problem, best=NO_SCORE, polls=None, compiled=True):
         self.problem = problem
         self.best = best
+        self.incumbent = None
+        self.shared, self.offered = [], []
         self.memory = 2**31
         self.polls = polls
         self.compiled = compiled
@@ -31,7 +33,11 @@ class TestLink:
         assert assignment.dtype == bool
         assert len(assignment) == self.problem.variables
         assert self.problem.score(assignment) == score != NO_SCORE
-        self.best = max(self.best, score)
+        if score > self.best:
+            self.best, self.incumbent = score, assignment.copy()
+
+    def share(self, clause):
+        self.offered.append((clause, self.best))
 
     def native(self, entry):
         return load(entry, self) if self.compiled else entry
