@@ -13,8 +13,11 @@ from ..problem import Cube, Problem
 from ..stepping import PacedEngine, Steps
 from .oracle import SOLVERS, Oracle, solver_bytes
 from .search import Search, Techniques
+from .simplify import Simplified
 
 GOAL_BYTES = 250
+SIMPLIFIED_LITERALS = 150_000
+"""Simplifying larger hard clauses took longer than it saved."""
 MAX_E3_SIZE = 200_000
 """Soft clauses and their conflicts. E3's partition cannot pause, and takes a second for these."""
 
@@ -39,15 +42,16 @@ class CoreEngine(PacedEngine):
         exhaust: bool = True,
         harden: bool = True,
         effort: int = 1,
+        simplified_literals: int = SIMPLIFIED_LITERALS,
         slice_work: int = SLICE_WORK,
     ) -> None:
         super().__init__(problem, link, seed, slice_work)
         self._encoding = encoding or ("natural" if problem.maxsat else "e1")
         if self._encoding not in ENCODINGS or solver not in SOLVERS:
             raise ValueError(f"unknown encoding or solver: {encoding}, {solver}")
-        self._solver = solver
+        self._solver, self._simplified_literals = solver, simplified_literals
         self._use = Techniques(stratify, minimise, at_most_ones, exhaust, harden, effort)
-        _check_size(problem, self._encoding, link.memory)
+        check_size(problem, self._encoding, link.memory)
         self._whole = encode(problem, self._encoding)
         self._conflicts = 0
 
@@ -56,21 +60,32 @@ class CoreEngine(PacedEngine):
         """The SAT solver's conflicts, which are the leaves of its search."""
         return self._conflicts
 
+    def run(self) -> bool:
+        is_closed = super().run()
+        if is_closed:
+            self.link.share(())
+        return is_closed
+
     def search(self, cube: Cube) -> Steps[None]:
+        self.pivot = None
         encoded = encode(self.problem, self._encoding, cube) if cube else self._whole
-        formula = encoded.formula
-        yield 100 + formula.size // 50
-        memory = self.link.memory - GOAL_BYTES * len(formula.soft)
+        yield 100 + encoded.formula.size // 50
+        memory = self.link.memory - GOAL_BYTES * len(encoded.formula.soft)
         earlier_conflicts = self._conflicts
-        with closing(Oracle(self._solver, formula.variables, memory)) as oracle:
-            search = Search(self.problem, encoded, self.link, oracle, self._use, self.seed)
-            for work in search.steps():
-                self._conflicts = earlier_conflicts + oracle.conflicts
-                self.tighten(search.bound)
-                yield work
+        with closing(Simplified(encoded.formula, self._simplified_literals)) as simplified:
+            yield simplified.work
+            if simplified.is_refuted:
+                return
+            with closing(Oracle(self._solver, simplified.formula.variables, memory)) as oracle:
+                search = Search(self, encoded, simplified, oracle, self._use)
+                for work in search.steps(looks_ahead=bool(cube)):
+                    self._conflicts = earlier_conflicts + oracle.conflicts
+                    self.tighten(search.bound)
+                    self.pivot = search.pivot
+                    yield work
 
 
-def _check_size(problem: Problem, encoding: str, memory: int) -> None:
+def check_size(problem: Problem, encoding: str, memory: int) -> None:
     """Decline by the size that the encoding would have, before it is built."""
     lengths = problem.soft.lengths().astype(np.int64)
     goals, literals = len(lengths), int(lengths.sum())

@@ -15,8 +15,9 @@ from typing import NamedTuple
 from pysat.card import ITotalizer
 
 from ..engine import Declined
+from ..problem import Problem
 from ..stepping import Steps
-from .oracle import Oracle
+from .oracle import Oracle, batches
 
 COUNTER_CLAUSE_BYTES = 400
 MAX_COUNTER_CLAUSES = 1_000_000
@@ -37,6 +38,8 @@ class Objective:
         self.oracle = oracle
         self.lower_bound = 0
         self.goals: dict[int, int] = {}
+        self.derived: list[list[int]] = []
+        """Cores and hardened goals, as clauses, until the search takes them away."""
         self._counters: dict[int, Counter] = {}
         self._uncounted: list[tuple[list[int], int, int]] = []
         self._spent: list[Counter] = []
@@ -49,6 +52,19 @@ class Objective:
     def span(self, goals: list[int]) -> int:
         """How many soft clauses and at-most-one groups lie behind these goals."""
         return sum(self._counters[goal].span if goal in self._counters else 1 for goal in goals)
+
+    def load(self, formula: Problem) -> Steps[None]:
+        """The formula is MaxSAT."""
+        for batch in batches(formula.hard):
+            yield from self.oracle.add_all(batch)
+        done = 0
+        for batch in batches(formula.soft):
+            weights = formula.weights[done : done + len(batch)].tolist()
+            for clause, weight in zip(batch, weights, strict=True):
+                self.add_clause(clause, weight)
+            done += len(batch)
+            yield 2 * len(batch)
+        self.oracle.prefer(self.goals)
 
     def add_goal(self, literal: int, weight: int) -> None:
         opposed = min(weight, self.goals.get(-literal, 0))
@@ -74,7 +90,11 @@ class Objective:
             self._uncounted.append((core, weight, self.span(core)))
         for goal in core:
             self._reduce(goal, weight)
-        self.oracle.add([-goal for goal in core])
+        self._derive([-goal for goal in core])
+
+    def _derive(self, clause: list[int]) -> None:
+        self.oracle.add(clause)
+        self.derived.append(clause)
 
     def take_at_most_one(self, group: list[int]) -> None:
         """At most one of these goals can hold: all but one fail, and the last unless any holds."""
@@ -87,7 +107,7 @@ class Objective:
     def harden(self, slack: int) -> None:
         """Require each goal whose failure alone would exceed the lower bound by over `slack`."""
         for goal in [goal for goal, weight in self.goals.items() if weight > slack]:
-            self.oracle.add([goal])
+            self._derive([goal])
             del self.goals[goal]
             self._counters.pop(goal, None)
 

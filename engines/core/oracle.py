@@ -5,22 +5,30 @@ Literals here are signed and count from 1, as PySAT wants them.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from pysat.solvers import Glucose3, Minisat22
+from pysat.solvers import Cadical300, Glucose3, Minisat22, MinisatEP
 
 from ..engine import SLICE_WORK, Declined
 from ..problem import Assignment, Clauses
 from ..stepping import Steps
 
-# PySAT's CaDiCaL and Kissat keep the GIL while they search, so they are not on offer.
-SOLVERS = {"glucose": Glucose3, "minisat": Minisat22}
+SOLVERS = {
+    "glucose": Glucose3,
+    "minisat": Minisat22,
+    # The others forget a preferred value once they have tried its opposite.
+    "steadfast": MinisatEP,
+    # It keeps the GIL while it searches, and takes no budget of propagations.
+    "cadical": Cadical300,
+}
 
 LOAD_BATCH = 2_000
 SLICE_CONFLICTS = 200
+SLOWING = 70_000
+"""After so many conflicts a step takes twice as long."""
 
 
 def solver_bytes(variables: int, clauses: int, literals: int) -> int:
@@ -44,6 +52,7 @@ def batches(clauses: Clauses) -> Iterator[list[list[int]]]:
 class Oracle:
     def __init__(self, solver: str, variables: int, memory: int) -> None:
         self._solver = SOLVERS[solver]()
+        self._is_cadical = solver == "cadical"
         self.variables = variables
         self.conflicts = 0
         self.work = 0
@@ -51,8 +60,7 @@ class Oracle:
         self.last_work = 0
         """The work of the latest `solve`."""
         self._memory_left = memory
-        self._propagations = 0
-        self._decisions = 0
+        self._counts = dict[str, int]()
 
     def close(self) -> None:
         self._solver.delete()
@@ -89,24 +97,37 @@ class Oracle:
         yield work
         return implied if consistent else None
 
-    def solve(self, assumptions: list[int], conflicts: int | None = None) -> Steps[bool | None]:
-        """Whether the assumptions can all hold; None if that takes more conflicts than given."""
-        stop = None if conflicts is None else self.conflicts + conflicts
-        self.last_work = 0
-        # Each slice assigns the assumptions anew, and may need to reach a full model.
-        propagations = 10 * SLICE_WORK + 4 * self.variables
-        while stop is None or self.conflicts < stop:
-            self._solver.conf_budget(SLICE_CONFLICTS)
-            self._solver.prop_budget(propagations)
-            # Only a call that expects an interrupt releases the GIL and leaves signals alone.
-            answer: bool | None = self._solver.solve_limited(assumptions, expect_interrupt=True)
+    def solve(
+        self,
+        assumptions: list[int],
+        conflicts: int | None = None,
+        interrupt: Callable[[], bool] = bool,
+    ) -> Steps[bool | None]:
+        """Whether the assumptions can all hold.
+
+        None if that takes more conflicts than given, or if `interrupt` says so between slices.
+        """
+        first, self.last_work = self.conflicts, 0
+        while conflicts is None or self.conflicts - first < conflicts:
+            answer = self._solve_slice(
+                assumptions, min(conflicts or SLICE_CONFLICTS, SLICE_CONFLICTS)
+            )
             work = 8 + len(assumptions) // 30 + self._new_search_work()
             self.work += work
             self.last_work += work
             yield work
-            if answer is not None:
+            if answer is not None or interrupt():
                 return answer
         return None
+
+    def _solve_slice(self, assumptions: list[int], conflicts: int) -> bool | None:
+        self._solver.conf_budget(conflicts)
+        if not self._is_cadical:
+            # Each slice assigns the assumptions anew, and may need to reach a full model.
+            self._solver.prop_budget(10 * SLICE_WORK + 4 * self.variables)
+        # Only a call that expects an interrupt releases the GIL and leaves signals alone.
+        answer: bool | None = self._solver.solve_limited(assumptions, not self._is_cadical)
+        return answer
 
     def core(self) -> list[int]:
         """After False: assumptions that cannot all hold. Empty if the clauses alone cannot."""
@@ -120,11 +141,9 @@ class Oracle:
         return model
 
     def _new_search_work(self) -> int:
-        counts = self._solver.accum_stats()
-        conflicts = counts["conflicts"] - self.conflicts
-        propagations = counts["propagations"] - self._propagations
-        decisions = counts["decisions"] - self._decisions
-        self.conflicts += conflicts
-        self._propagations += propagations
-        self._decisions += decisions
-        return int(10 * conflicts + propagations // 10 + decisions // 8)
+        before, self._counts = self._counts, self._solver.accum_stats()
+        new = {name: count - before.get(name, 0) for name, count in self._counts.items()}
+        self.conflicts += new["conflicts"]
+        work = 10 * new["conflicts"] + new["propagations"] // 10 + new["decisions"] // 8
+        # Learned clauses pile up, and every step slows down with them.
+        return work + work * min(self._counts["conflicts"], 2 * SLOWING) // SLOWING

@@ -11,13 +11,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from ..encodings import Encoded
-from ..engine import Link
-from ..problem import NO_SCORE, Problem
+from ..engine import Engine
+from ..problem import NO_SCORE
 from ..stepping import Steps
 from .at_most_one import merge_at_most_ones
+from .look_ahead import look_ahead
 from .objective import Objective
-from .oracle import Oracle, batches
+from .oracle import Oracle
+from .sharing import Sharing
 from .shrink import best_core
+from .simplify import Simplified
 
 EXHAUST_CONFLICTS = 1_000
 FIRST_WINDOW = 1_000
@@ -36,32 +39,35 @@ class Techniques:
 class Search:
     def __init__(
         self,
-        problem: Problem,
+        engine: Engine,
         encoded: Encoded,
-        link: Link,
+        simplified: Simplified,
         oracle: Oracle,
         use: Techniques,
-        seed: int,
     ) -> None:
-        self.problem = problem
+        self.problem, self.link = engine.problem, engine.link
         self.encoded = encoded
-        self.link = link
+        self.simplified = simplified
         self.oracle = oracle
         self.use = use
         self.objective = Objective(oracle)
-        self.rng = random.Random(seed)
+        self.pivot: int | None = None
+        self.rng = random.Random(engine.seed)
+        self.sharing = Sharing(self.link, encoded, simplified.kept)
 
     @property
     def bound(self) -> int:
         return max(NO_SCORE, self.encoded.ceiling - self.objective.lower_bound)
 
-    def steps(self) -> Steps[None]:
+    def steps(self, looks_ahead: bool) -> Steps[None]:
         """Ends when nothing in the cube beats the shared bound."""
         objective = self.objective
-        yield from self._load()
+        yield from objective.load(self.simplified.formula)
         if not (yield from self.oracle.solve([])):
             return
         yield from self._report_model()
+        if looks_ahead:
+            self.pivot = yield from look_ahead(self.problem, self.simplified, self.oracle)
         if self.use.at_most_ones:
             yield from merge_at_most_ones(objective, self.link.memory // 4)
         threshold = self._next_threshold(self.encoded.formula.total_weight + 1)
@@ -71,19 +77,6 @@ class Search:
                 threshold = self._next_threshold(threshold)
             else:
                 yield from objective.count_failures(EXHAUST_CONFLICTS if self.use.exhaust else 0)
-
-    def _load(self) -> Steps[None]:
-        formula = self.encoded.formula
-        for batch in batches(formula.hard):
-            yield from self.oracle.add_all(batch)
-        done = 0
-        for batch in batches(formula.soft):
-            weights = formula.weights[done : done + len(batch)].tolist()
-            for clause, weight in zip(batch, weights, strict=True):
-                self.objective.add_clause(clause, weight)
-            done += len(batch)
-            yield 2 * len(batch)
-        self.oracle.prefer(self.objective.goals)
 
     def _next_threshold(self, threshold: int) -> int:
         """The next stratum takes in the heaviest goal left out, and those nearly as heavy."""
@@ -117,7 +110,7 @@ class Search:
 
     def _clear(self, window: list[int], threshold: int) -> Steps[bool]:
         """Take cores among these goals until the rest have a model; False if there is none."""
-        while not (yield from self.oracle.solve(window)):
+        while not (yield from self._solve(window)):
             if self.use.minimise:
                 core = yield from best_core(self.objective, window, self.rng, self.use.effort)
             else:
@@ -129,12 +122,23 @@ class Search:
             yield 5 + len(window) // 20
         return True
 
+    def _solve(self, goals: list[int]) -> Steps[bool | None]:
+        """Shared clauses come in whenever the solver pauses, as a call may last the whole run."""
+        while True:
+            self.sharing.offer(self.objective.derived)
+            self.objective.derived.clear()
+            yield from self.oracle.add_all(self.sharing.news())
+            answer = yield from self.oracle.solve(goals, interrupt=self.sharing.has_news)
+            if answer is not None:
+                return answer
+
     def _heavy(self, goals: Iterable[int], threshold: int) -> list[int]:
         weights = self.objective.goals
         return [goal for goal in goals if weights.get(goal, 0) >= threshold]
 
     def _report_model(self) -> Steps[None]:
-        assignment = self.encoded.decode(self.oracle.model(self.encoded.formula.variables))
+        model = self.oracle.model(self.simplified.formula.variables)
+        assignment = self.encoded.decode(self.simplified.restore(model))
         score = self.problem.score(assignment)
         if score > self.link.best:
             self.link.found(assignment, score)
