@@ -59,6 +59,13 @@ def encoded_groups(problem: Problem) -> Clauses | None:
     return None if _taking_literals(problem, rows.terms.literals ^ 1) is None else rows.terms
 
 
+def is_packing(problem: Problem) -> bool:
+    if len(problem.hard) == 0:
+        return False
+    has_pairs = _taking_literals(problem, problem.hard.literals) is not None
+    return has_pairs or encoded_groups(problem) is not None
+
+
 def conflicts_in(groups: Clauses, count: int) -> NDArray[np.uint64]:
     """For each variable, a bitset of the others that share a group with it."""
     conflicts, vertices = np.zeros((count, (count + 63) // 64), np.uint64), np.arange(count)

@@ -27,6 +27,7 @@ WORK_PER_SECOND = 1_500_000
 """For a second of deterministic time."""
 FIRST_RUN_WORK = 1_500_000
 RUN_GROWTH = 4
+SETUP_WORK = 2_000
 
 _SETTINGS = {
     "num_workers": 1,
@@ -80,7 +81,8 @@ class CpsatEngine(LinearEngine):
         hint = self._own_values if self._own_score == known else None
         program.ask_for(known + (hint is None), hint)
         settings = {**self._settings, "max_deterministic_time": work / WORK_PER_SECOND}
-        counted, visited_before = 0, self.visited
+        # CP-SAT's clock leaves out most of loading and presolving.
+        counted, visited_before = -SETUP_WORK - len(model.rows.coefficients), self.visited
         with closing(Attempt(program.proto, settings)) as attempt:
             while True:
                 while (progress := attempt.advance()) is None:

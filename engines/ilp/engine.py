@@ -19,8 +19,8 @@ from ..enumeration.engine import EnumerationEngine
 from ..linear.capacity import Capacity
 from ..linear.engine import LinearEngine
 from ..linear.model import Model, merged_model
+from ..packing import is_packing
 from ..problem import NO_SCORE, Cube, Problem
-from ..promise import TINY_MODEL
 from ..stepping import Steps
 from .precision import cost_unit, margin, suits_presolve, trusts_highs
 from .solver import PROVED, Progress, Run
@@ -28,6 +28,8 @@ from .solver import PROVED, Progress, Run
 # Beyond these sizes HiGHS goes many seconds without calling back, and is rarely of use.
 CAPACITY = Capacity(rows=100_000, entries=1_000_000, row_bytes=2_000, entry_bytes=400)
 LARGE_MODEL_ROWS = 5_000
+# With so few variables, trying all their values takes about as long as loading a library.
+TINY_MODEL = 24
 TINY_MODEL_WORK = 200_000
 MAX_PRESOLVED_ENTRIES = 30_000
 """Linear rows give HiGHS much to probe, and it does not call back from its presolve."""
@@ -35,7 +37,7 @@ HEURISTICS = ("feasibility_jump", "rens", "rins", "root_reduced_cost")
 
 
 class IlpEngine(LinearEngine):
-    """HiGHS's heuristics are off by default: they solve sub-problems without calling back."""
+    """HiGHS's `heuristics` solve sub-problems without calling back, so large models go without."""
 
     def __init__(
         self,
@@ -44,14 +46,15 @@ class IlpEngine(LinearEngine):
         seed: int,
         *,
         presolve: bool | None = None,
-        heuristics: bool = False,
+        heuristics: bool = True,
         slice_work: int = SLICE_WORK,
     ) -> None:
         CAPACITY.check_problem(problem, link.memory)
         super().__init__(problem, link, seed, slice_work, merged_model(problem, link, CAPACITY))
         self.floating_point = self._is_trusted = trusts_highs(problem)
         self._presolve = presolve
-        self._heuristics = heuristics
+        # On a packing, local search has a good solution sooner.
+        self._heuristics = heuristics and not is_packing(problem)
         self._unit = cost_unit(problem)
         self._exact_engine: LinearEngine | None = None
 
@@ -72,7 +75,7 @@ class IlpEngine(LinearEngine):
         """
         options = {"presolve": "off", "solver": "simplex"}
         with closing(Run(model, cube, options, self._unit, self.slice_work, integral=False)) as run:
-            while (progress := run.advance()).outcome is None:
+            while (progress := (yield from run.advance())).outcome is None:
                 yield progress.work
 
     def _attempt(self, model: Model, cube: Cube) -> Steps[bool]:
@@ -84,8 +87,13 @@ class IlpEngine(LinearEngine):
             cutoff = model.offset - known - 1 + margin(self.problem)
             options["objective_bound"] = cutoff * self._unit
         with closing(Run(model, cube, options, self._unit, self.slice_work, integral=True)) as run:
+            suggested = None
             while True:
-                progress = run.advance()
+                incumbent = self.link.incumbent
+                if incumbent is not None and incumbent is not suggested and not cube:
+                    suggested = incumbent
+                    run.suggestion = model.point_of(self.problem, suggested).astype(np.float64)
+                progress = yield from run.advance()
                 self.visited = visited_before + progress.nodes
                 if progress.point is not None:
                     known = max(known, (yield from self._check(model, progress.point)))
@@ -94,10 +102,11 @@ class IlpEngine(LinearEngine):
                 yield progress.work
                 if progress.outcome is not None or self._is_quicker_to_enumerate(model):
                     return True
-                # A running search takes no new cutoff. One that closes much of the gap is worth
-                # starting again for.
+                # In a cube, the incumbent is seldom a solution, and a running search takes no new
+                # cutoff. One that closes much of the gap is worth starting again for.
                 bound = min(self.bound(), self._claimed_bound(model, progress, known))
-                if self.link.best > known and 3 * (self.link.best - known) >= bound - known:
+                gain = self.link.best - known
+                if cube and gain > 0 and 3 * gain >= bound - known:
                     return False
 
     def _is_quicker_to_enumerate(self, model: Model) -> bool:
@@ -110,12 +119,13 @@ class IlpEngine(LinearEngine):
             presolve = bool(((model.rows.most > 1) | (model.rows.least > 0)).any())
             if self.problem.linear is not None:
                 presolve &= len(model.rows.coefficients) <= MAX_PRESOLVED_ENTRIES
+        heuristics = self._heuristics and len(model.rows) <= LARGE_MODEL_ROWS
         return {
             "mip_rel_gap": 0.0,
             "mip_abs_gap": 0.0,
             "random_seed": self.seed % 2**31,
             "presolve": "on" if presolve and suits_presolve(model.rows) else "off",
-            **{f"mip_heuristic_run_{name}": self._heuristics for name in HEURISTICS},
+            **{f"mip_heuristic_run_{name}": heuristics for name in HEURISTICS},
         }
 
     def _check(self, model: Model, point: NDArray[np.float64]) -> Steps[int]:

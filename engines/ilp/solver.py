@@ -8,9 +8,10 @@ search repeats exactly.
 from __future__ import annotations
 
 import math
+import re
 import sys
 import threading
-from queue import SimpleQueue
+from queue import Empty, Queue, SimpleQueue
 from typing import Any, NamedTuple
 
 import highspy
@@ -19,6 +20,7 @@ from numpy.typing import NDArray
 
 from ..linear.model import Model
 from ..problem import Cube
+from ..stepping import WAITING, Steps
 from .precision import row_units
 
 Callback = highspy.cb.HighsCallbackType
@@ -36,8 +38,13 @@ class Progress(NamedTuple):
 
 
 PROVED = "proved"
-CALLS_PER_ROUND = 3
-"""So many calls from the search tree cost about as much as one round of cuts at the root."""
+_ITERATIONS = re.compile(r"(\d+)([km]?) +[\d.]+s$")
+"""The end of a line of an integer program's log. No callback is told the simplex iterations."""
+_THOUSANDS = {"": 1, "k": 10**3, "m": 10**6}
+_LOGGING = {"output_flag": True, "mip_min_logging_interval": 0.0}
+WAIT_SECONDS = 0.5
+TREE_SPEEDUP = 5
+"""An iteration at the root also pays for the cuts of its round."""
 
 
 class Run:
@@ -57,24 +64,34 @@ class Run:
         self._options = options
         self._slice_work = slice_work
         self._integral = integral
-        self._round_work = _round_work(model)
+        entries = len(model.rows.coefficients) + len(model.costs)
+        self._call_work = 100 + entries // 50
+        self._iteration_work = 7 * math.isqrt(entries) if integral else 20 + entries // 100
+        self._nodes = 0
+        self.suggestion: NDArray[np.float64] | None = None
+        """A solution from elsewhere, which HiGHS takes when it next asks for one."""
         self._iterations = 0
         self._work = 0
         self._stopping = False
-        self._reports: SimpleQueue[Progress | BaseException] = SimpleQueue()
+        self._reports: Queue[Progress | BaseException] = Queue()
         self._turns: SimpleQueue[None] = SimpleQueue()
         self._thread = threading.Thread(target=self._main, name="highs", daemon=True)
 
-    def advance(self) -> Progress:
-        """Let HiGHS work for a slice."""
+    def advance(self) -> Steps[Progress]:
+        """Let HiGHS work for a slice. Its heuristics may take seconds to call back."""
         if self._thread.ident is None:
             self._thread.start()
         else:
             self._turns.put(None)
-        report = self._reports.get()
-        if isinstance(report, BaseException):
-            raise report
-        return report
+        while True:
+            try:
+                report = self._reports.get(timeout=WAIT_SECONDS)
+            except Empty:
+                yield WAITING
+                continue
+            if isinstance(report, BaseException):
+                raise report
+            return report
 
     def close(self) -> None:
         if sys.is_finalizing():
@@ -92,7 +109,13 @@ class Run:
 
     def _solve(self) -> Progress:
         highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in {"output_flag": False, "threads": 1, **self._options}.items():
+        logging = _LOGGING if self._integral else {"output_flag": False}
+        for name, value in {
+            "log_to_console": False,
+            "threads": 1,
+            **logging,
+            **self._options,
+        }.items():
             if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise RuntimeError(f"HiGHS refuses {name} = {value}")
         _pass_model(highs, self._model, self._cube, self._cost_unit, self._integral)
@@ -100,13 +123,15 @@ class Run:
         if self._integral:
             highs.startCallback(Callback.kCallbackMipInterrupt)
             highs.startCallback(Callback.kCallbackMipImprovingSolution)
+            highs.startCallback(Callback.kCallbackMipUserSolution)
+            highs.startCallback(Callback.kCallbackLogging)
         else:
             highs.startCallback(Callback.kCallbackSimplexInterrupt)
         highs.run()
         status, solution = highs.getModelStatus(), highs.getSolution()
         proved = status in (Status.kOptimal, Status.kInfeasible)
         report = Progress(
-            self._work + self._round_work,
+            self._work + 10 * self._call_work,
             max(0, highs.getInfo().mip_node_count),
             -math.inf,
             np.array(solution.col_value) if self._integral and solution.value_valid else None,
@@ -116,38 +141,41 @@ class Run:
         highs.setCallback(None, None)
         return report
 
-    def _called_back(self, kind: Any, _message: str, state: Any, reply: Any, _data: Any) -> None:
-        if int(kind) == int(Callback.kCallbackMipImprovingSolution):
-            point = np.array(state.mip_solution)
-            self._hand_over(Progress(0, state.mip_node_count, -math.inf, point))
-            return
-        if self._integral:
-            nodes, least_cost = state.mip_node_count, state.mip_dual_bound / self._cost_unit
-            self._work += self._round_work // (CALLS_PER_ROUND if nodes > 0 else 1)
-        else:
-            nodes, least_cost = 0, -math.inf
-            iterations = max(1, state.simplex_iteration_count - self._iterations)
-            self._iterations = state.simplex_iteration_count
-            self._work += iterations * _iteration_work(self._model)
+    def _called_back(self, kind: Any, message: str, state: Any, reply: Any, _data: Any) -> None:
+        match Callback(int(kind)):
+            case Callback.kCallbackLogging:
+                if found := _ITERATIONS.search(message):
+                    self._count(int(found[1]) * _THOUSANDS[found[2]])
+            case Callback.kCallbackMipImprovingSolution:
+                point = np.array(state.mip_solution)
+                self._hand_over(Progress(0, state.mip_node_count, -math.inf, point))
+            case Callback.kCallbackMipUserSolution:
+                if self.suggestion is not None:
+                    reply.setSolution(self.suggestion)
+                    self.suggestion = None
+            case Callback.kCallbackMipInterrupt:
+                self._nodes = state.mip_node_count
+                self._work += self._call_work
+                self._pause_if_due(state.mip_dual_bound / self._cost_unit, reply)
+            case _:
+                self._count(max(self._iterations + 1, state.simplex_iteration_count))
+                self._pause_if_due(-math.inf, reply)
+
+    def _count(self, iterations: int) -> None:
+        work = max(0, iterations - self._iterations) * self._iteration_work
+        self._work += work // (TREE_SPEEDUP if self._nodes > 0 else 1)
+        self._iterations = iterations
+
+    def _pause_if_due(self, least_cost: float, reply: Any) -> None:
         if self._work >= self._slice_work:
             work, self._work = self._work, 0
-            self._hand_over(Progress(work, nodes, least_cost))
+            self._hand_over(Progress(work, self._nodes, least_cost))
         reply.user_interrupt = self._stopping
 
     def _hand_over(self, progress: Progress) -> None:
         if not self._stopping:
             self._reports.put(progress)
             self._turns.get()
-
-
-def _round_work(model: Model) -> int:
-    """An integer program's callback is not told the iterations, so we count its calls."""
-    entries = len(model.rows.coefficients) + len(model.costs)
-    return 40 * math.isqrt(entries) + 4 * len(model.rows) + entries // 3
-
-
-def _iteration_work(model: Model) -> int:
-    return 20 + len(model.rows.coefficients) // 100
 
 
 def _pass_model(

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine import Link
-from ..problem import Clauses, Cube, Linear, Problem, cheapest
+from ..problem import Assignment, Clauses, Cube, Linear, Problem, cheapest
 from ..stepping import Steps
 from .capacity import Capacity
 from .conflicts import Literals, merge_conflicts
@@ -40,6 +40,10 @@ class Model:
         literals = np.array(cube, np.int64)
         literals = literals[np.isin(literals >> 1, self.variables)]
         return tuple((2 * np.searchsorted(self.variables, literals >> 1) + (literals & 1)).tolist())
+
+    def point_of(self, problem: Problem, assignment: Assignment) -> Assignment:
+        long = problem.soft.select(problem.soft.lengths() > 1)
+        return np.append(assignment[self.variables], ~long.satisfied_by(assignment))
 
     @property
     def top_score(self) -> int:

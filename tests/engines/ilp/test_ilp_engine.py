@@ -114,7 +114,7 @@ def test_declines_what_would_not_fit():
 
 
 def test_pauses_change_nothing_and_nothing_is_printed(capfd):
-    problem = min_ksat(1, 14, 55)
+    problem = min_ksat(1, 24, 100)
     straight, paused = TestLink(problem), TestLink(problem, polls=1)
     assert started(problem, straight).run()
     engine = started(problem, paused)
@@ -150,17 +150,33 @@ assert not engine.run()
     assert (ended.returncode, ended.stderr) == (0, b"")
 
 
-def test_takes_up_a_better_incumbent_from_elsewhere():
-    problem = min_ksat(3, 16, 65)
+@pytest.mark.parametrize("in_cube", [False, True])
+def test_takes_up_a_better_incumbent_from_elsewhere(in_cube):
+    problem = min_ksat(3, 30, 125, heaviest=50)
     alone = TestLink(problem)
     assert started(problem, alone).run()
-    link = TestLink(problem, polls=2)
-    engine = started(problem, link)
+    link, reported = TestLink(problem, polls=1), []
+    engine = IlpEngine(problem, link, 0, heuristics=False, slice_work=1)
+    engine.start((int(not alone.incumbent[0]),) * in_cube)
     assert not engine.run()
-    link.best = alone.best - 1
+    link.found(alone.incumbent, alone.best)
+    engine.offer = lambda *given, offer=engine.offer: reported.append(given) or offer(*given)
     while not engine.run():
         pass
     assert link.best == alone.best
+    # Left to itself, HiGHS would climb to the optimum through several solutions of its own.
+    assert len(reported) <= 3
+
+
+def test_the_simplex_iterations_are_read_from_the_log(monkeypatch):
+    counts, count = [], Run._count
+    monkeypatch.setattr(
+        Run, "_count", lambda run, so_far: counts.append(so_far) or count(run, so_far)
+    )
+    problem = min_ksat(3, 30, 125)
+    assert started(problem, TestLink(problem)).run()
+    assert len(set(counts)) > 3
+    assert counts[-1] > 200
 
 
 @pytest.mark.parametrize("variables", [0, 3])

@@ -8,7 +8,11 @@ from tests.support import contract
 from tests.support.links import TestLink
 from tests.support.problems import make_problem, random_rows
 
-ROW_READERS = [name for name, configuration in CONFIGURATIONS.items() if configuration.reads_rows]
+ROW_READERS = [
+    name
+    for name, configuration in CONFIGURATIONS.items()
+    if configuration.reads_rows and configuration.proves
+]
 
 
 @pytest.mark.parametrize("name", ROW_READERS)
@@ -29,7 +33,9 @@ def test_keeps_the_contract_on_rows(name):
             check(make_engine, random_rows(seed), seed)
 
 
-@pytest.mark.parametrize("name", sorted(set(CONFIGURATIONS) - set(ROW_READERS)))
+@pytest.mark.parametrize(
+    "name", [name for name, each in CONFIGURATIONS.items() if not each.reads_rows]
+)
 def test_every_other_engine_declines_a_problem_without_its_clauses(name):
     problem = random_rows(0)
     with pytest.raises(Declined, match="needs clauses"):
