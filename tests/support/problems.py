@@ -2,6 +2,7 @@
 
 import random
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
@@ -74,6 +75,31 @@ def random_rows(seed, variables=None):
     linear = Linear(Clauses.of(terms), *map(np.array, (coefficients, least, most)))
     problem = make_problem(variables, [], soft, amounts(rng, variables))
     return replace(problem, linear=linear, rows_only=True)
+
+
+def random_network(seed, sizes=None):
+    """Groups with exactly one true literal, as rows and as clauses; other clauses span 1 to 3."""
+    rng = random.Random(seed)
+    sizes = sizes or rng.choice([[3, 3, 3, 3], [4, 4, 1, 1, 3], [12, 1], [1, 1, 1, 3, 5, 1]])
+    order = iter(rng.sample(range(sum(sizes)), sum(sizes)))
+    groups = [sorted(2 * next(order) + (rng.random() < 0.2) for _ in range(n)) for n in sizes]
+
+    def clause():
+        scope = rng.sample(groups, min(len(groups), rng.choice([1, 2, 2, 2, 2, 3])))
+        picks = [rng.sample(group, rng.randint(1, max(1, len(group) - 1))) for group in scope]
+        lists = (each if rng.random() < 0.6 else [each[0] ^ 1] for each in picks)
+        return sorted(literal for literals in lists for literal in literals)
+
+    soft = [clause() for _ in range(rng.randint(1, 5) * sum(sizes))]
+    tables = [clause() for _ in range(rng.choice([0, 1, sum(sizes) // 3]))]
+    choices = [group for group in groups if len(group) > 1]
+    pairs = [[a ^ 1, b ^ 1] for group in choices for a, b in combinations(group, 2)]
+    low, high = rng.choice([(1, 1), (1, 4), (1, 100), (2**45, 2**45 + 3)])
+    weights = [rng.randint(low, high) for _ in soft]
+    problem = make_problem(sum(sizes), tables + choices + pairs, soft, weights, seed % 4 > 0)
+    forbidden = Clauses.of([literal ^ 1 for literal in table] for table in tables)
+    rows = Linear.counting(Clauses.of(choices), 1, 1)
+    return replace(problem, linear=rows + Linear.counting(forbidden, 0, forbidden.lengths() - 1))
 
 
 def random_cube(seed, variables):

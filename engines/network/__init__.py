@@ -1,0 +1,1 @@
+"""Branch and bound on a cost function network, with soft arc consistency."""
