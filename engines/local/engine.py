@@ -2,39 +2,66 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from ..engine import SLICE_WORK, Declined, Engine, Link, cache_slowdown, require_memory
-from ..packing import PackingGraph, as_marks, packing_graph
+from ..packing import PackingGraph, as_marks, is_packing, packing_graph
 from ..problem import Cube, Problem
 from ..shape import Shape
 from .packing import Tabu, run_tabu
 from .search import Local, run_local
+from .weighting import Weighting, run_weighting
 
 BYTES_PER_SIZE = 50
 STEPS_PER_WORK = 500
 START_SLICES = 8
+SHORTEST_TRY_WORK = 100_000
 # A move on the graph visits every vertex. Where conflicts are rarer, a flip on the clauses wins.
 LEAST_GRAPH_DENSITY = 0.02
 
 
 class _OnClauses:
-    def __init__(self, problem: Problem, link: Link, seed: int) -> None:
-        require_memory(link, BYTES_PER_SIZE * problem.size)
-        self._local, self._link = Local(problem, seed), link
+    def __init__(
+        self, problem: Problem, link: Link, search: Local | Weighting, entry: Callable[[Any], int]
+    ) -> None:
+        self._search, self._link = search, link
         self._steps_per_work = STEPS_PER_WORK // cache_slowdown(problem)
         # Each solution costs the coordinator a pass over the formula, so large ones report less.
-        self._local.step_limit = self._steps_per_work * max(SLICE_WORK, problem.size // 20)
-        self._run_local = link.native(run_local)
+        search.step_limit = self._steps_per_work * max(SLICE_WORK, problem.size // 20)
+        self._run_search = link.native(entry)
 
     def run_slice(self) -> int:
-        local, link = self._local, self._link
-        local.best = link.best
-        if self._run_local(local) > link.best:
-            link.found(np.asarray(local.best_value).astype(bool), local.best)
-        return local.walk.steps // self._steps_per_work
+        search, link = self._search, self._link
+        search.record.score = link.best
+        if self._run_search(search) > link.best:
+            link.found(np.asarray(search.record.value).astype(bool), search.record.score)
+        return search.walk.steps // self._steps_per_work
+
+
+class _Weighted(_OnClauses):
+    """Tries start from the incumbent. Most are short; each doubling comes half as often."""
+
+    def __init__(self, problem: Problem, link: Link, seed: int) -> None:
+        self._weighting = Weighting(problem, seed)
+        super().__init__(problem, link, self._weighting, run_weighting)
+        self._anything = np.random.default_rng(seed % 2**32).random(problem.variables) < 0.5
+        self._shortest_try = SHORTEST_TRY_WORK + problem.size // 5
+        self._tries = self._work_left = 0
+
+    def run_slice(self) -> int:
+        link = self._link
+        if self._work_left <= 0:
+            start = self._anything if link.incumbent is None else link.incumbent
+            self._weighting.begin(start, self._tries)
+            self._tries += 1
+            self._work_left = self._shortest_try * (self._tries & -self._tries)
+        best, work = link.best, super().run_slice()
+        self._work_left = max(self._work_left - work, self._shortest_try * (link.best > best))
+        return work
 
 
 class _OnGraph:
@@ -52,17 +79,19 @@ class _OnGraph:
 
 
 def _search_for(problem: Problem, link: Link, seed: int) -> _OnClauses | _OnGraph:
-    shape = Shape.of(problem)
-    if 2 * shape.hard > LEAST_GRAPH_DENSITY * shape.variables**2:
+    if is_packing(problem) and Shape.of(problem).density > LEAST_GRAPH_DENSITY:
         with suppress(Declined):
             return _OnGraph(packing_graph(problem, link), link, seed)
-    return _OnClauses(problem, link, seed)
+    require_memory(link, BYTES_PER_SIZE * problem.size)
+    return _OnClauses(problem, link, Local(problem, seed), run_local)
 
 
 class LocalEngine(Engine):
-    def __init__(self, problem: Problem, link: Link, seed: int) -> None:
+    def __init__(self, problem: Problem, link: Link, seed: int, *, weighting: bool = False) -> None:
         super().__init__(problem, link, seed)
-        self._search = _search_for(problem, link, seed)
+        if weighting:
+            require_memory(link, BYTES_PER_SIZE * problem.size)
+        self._search = (_Weighted if weighting else _search_for)(problem, link, seed)
 
     def start(self, cube: Cube) -> None:
         pass

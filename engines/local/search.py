@@ -9,20 +9,21 @@ import numpy as np
 
 from ..kernels.rng import Rng, below
 from ..kernels.rows import row
-from ..kernels.state import (
-    Int8s,
-    Int32s,
-    Int64s,
-    State,
-    entry_kernel,
-    int8s,
-    int32s,
-    int64s,
-    kernel,
-)
+from ..kernels.state import Int32s, Int64s, State, entry_kernel, int32s, int64s, kernel
 from ..problem import NO_SCORE, Problem
 from ..propagation import CHOSEN, FREE, TRUE, Trail, assign, propagate, restart, unwind
-from .walk import Bag, Walk, add_to_pull, flip, is_true, recount, set_member
+from .walk import (
+    Bag,
+    Record,
+    Walk,
+    add_to_pull,
+    flip,
+    is_true,
+    keep_if_best,
+    note_flip,
+    recount,
+    set_member,
+)
 
 SAMPLES = 32
 NONE = -1
@@ -44,9 +45,7 @@ class Local(State):
     try_end: int
     tenure: int
     tabu_until: Int64s
-    best: int
-    best_value: Int8s
-    changed: Bag  # the variables where `best_value` may differ from the walk
+    record: Record
     step_limit: int
 
     def __init__(self, problem: Problem, seed: int) -> None:
@@ -62,8 +61,7 @@ class Local(State):
         self.penalty = int(np.abs(pull).mean()) if len(pull) else 1
         self.raised = Bag(len(self.walk.pull))
         self.tabu_until = int64s(variables)
-        self.best_value = int8s(variables)
-        self.changed = Bag(variables)
+        self.record = Record(variables)
 
 
 @kernel
@@ -96,7 +94,7 @@ def _build_assignment(local: Local) -> None:
                 _decide(trail, 2 * variable + ((lean <= 0) != at_random))
     for variable in range(len(order)):
         local.walk.value[variable] = trail.value[2 * variable] == TRUE
-        set_member(local.changed, variable, True)
+        set_member(local.record.changed, variable, True)
     local.walk.steps += trail.steps + 10 * len(order)
     trail.steps = 0
 
@@ -117,23 +115,11 @@ def _begin_try(local: Local) -> None:
 
 
 @kernel
-def _keep_if_best(local: Local) -> None:
-    if local.walk.broken.size > 0 or local.walk.score <= local.best:
-        return
-    local.best = local.walk.score
-    while local.changed.size > 0:
-        variable = local.changed.items[local.changed.size - 1]
-        local.best_value[variable] = local.walk.value[variable]
-        set_member(local.changed, variable, False)
-
-
-@kernel
 def _move(local: Local, variable: int) -> None:
     flip(local.walk, variable)
     local.flips += 1
     local.tabu_until[variable] = local.flips + local.tenure + below(local.rng, 4)
-    set_member(local.changed, variable, True)
-    _keep_if_best(local)
+    note_flip(local.record, local.walk, variable)
 
 
 @kernel
@@ -191,7 +177,11 @@ def _force_soft_clause(local: Local) -> None:
 def _step(local: Local) -> None:
     walk = local.walk
     # A large formula takes long to reach a local optimum, and any solution should come before.
-    if local.best == NO_SCORE and walk.broken.size > 0 and 4 * local.flips < len(local.order):
+    if (
+        local.record.score == NO_SCORE
+        and walk.broken.size > 0
+        and 4 * local.flips < len(local.order)
+    ):
         _mend(local)
         return
     variable = _best_of(local, walk.improving.items[: walk.improving.size], 0)
@@ -210,12 +200,14 @@ def _step(local: Local) -> None:
 
 @entry_kernel
 def run_local(local: Local) -> int:
-    """Search until `step_limit`; returns `best`. If that rose, `best_value` has that score."""
+    """Search until `step_limit`; returns the record's score."""
     local.walk.steps = 0
-    is_awaited = local.best == NO_SCORE and len(local.order) > LARGE
-    while local.walk.steps < local.step_limit and not (is_awaited and local.best != NO_SCORE):
+    is_awaited = local.record.score == NO_SCORE and len(local.order) > LARGE
+    while local.walk.steps < local.step_limit and not (
+        is_awaited and local.record.score != NO_SCORE
+    ):
         if local.flips >= local.try_end:
             _begin_try(local)
-            _keep_if_best(local)
+            keep_if_best(local.record, local.walk)
         _step(local)
-    return local.best
+    return local.record.score

@@ -57,6 +57,7 @@ class Walk(State):
     gain: Int64s
     improving: Bag
     broken: Bag
+    lost: Bag  # the soft clauses that do not score
     steps: int
 
     def __init__(self, problem: Problem) -> None:
@@ -77,6 +78,7 @@ class Walk(State):
         self.true_count, self.true_variables = int32s(len(clauses)), int32s(len(clauses))
         self.gain = int64s(problem.variables)
         self.improving, self.broken = Bag(problem.variables), Bag(len(clauses))
+        self.lost = Bag(self.soft_count)
 
 
 @kernel
@@ -109,6 +111,7 @@ def _set_falsified(walk: Walk, clause: int, falsified: bool) -> None:
         set_member(walk.broken, clause, falsified)
     else:
         walk.score += walk.worth[clause] if falsified else -walk.worth[clause]
+        set_member(walk.lost, clause, falsified == (walk.worth[clause] < 0))
 
 
 @kernel
@@ -159,4 +162,34 @@ def recount(walk: Walk) -> None:
         _credit(walk, clause, walk.pull[clause])
         if clause >= walk.soft_count or walk.true_count[clause] == 0:
             _set_falsified(walk, clause, walk.true_count[clause] == 0)
+        else:
+            set_member(walk.lost, clause, walk.worth[clause] > 0)
     walk.steps += 3 * len(walk.clauses.items)
+
+
+class Record(State):
+    """The best solution that a walk has passed, if it beat the score that it was given."""
+
+    score: int
+    value: Int8s
+    changed: Bag  # the variables where it may differ from the walk
+
+    def __init__(self, variables: int) -> None:
+        self.value, self.changed = int8s(variables), Bag(variables)
+
+
+@kernel
+def keep_if_best(record: Record, walk: Walk) -> None:
+    if walk.broken.size > 0 or walk.score <= record.score:
+        return
+    record.score = walk.score
+    while record.changed.size > 0:
+        variable = record.changed.items[record.changed.size - 1]
+        record.value[variable] = walk.value[variable]
+        set_member(record.changed, variable, False)
+
+
+@kernel
+def note_flip(record: Record, walk: Walk, variable: int) -> None:
+    set_member(record.changed, variable, True)
+    keep_if_best(record, walk)

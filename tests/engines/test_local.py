@@ -26,13 +26,13 @@ def test_compiled_and_uncompiled_take_the_same_steps():
     walks = []
     for compiled in (True, False):
         engine = LocalEngine(problem, TestLink(problem, polls=1, compiled=compiled), 5)
-        engine._search._local.step_limit = 100_000
+        engine._search._search.step_limit = 100_000
         engine.run()
         walks.append(
             (
-                engine._search._local.flips,
-                engine._search._local.best,
-                bytes(engine._search._local.walk.value),
+                engine._search._search.flips,
+                engine._search._search.record.score,
+                bytes(engine._search._search.walk.value),
             )
         )
     assert walks[0] == walks[1]

@@ -23,6 +23,9 @@ TESTS = [
     "engines/clique/test_packing.py",
     "engines/linear/test_row_engines.py::test_keeps_the_contract_on_rows[enumeration]",
     "engines/test_local.py",
+    "engines/test_network.py",
+    "engines/test_finders.py::test_finds_the_optimum_but_claims_no_proof[local-weighting]",
+    "engines/test_finders.py::test_finds_the_optimum_but_claims_no_proof[lns-network]",
     "engines/test_presolve.py",
     "engines/kernels/test_bounds_checked.py::test_large_inputs_are_prepared_by_compiled_kernels",
 ]

@@ -1,0 +1,1 @@
+"""Solution-improving SAT search."""

@@ -1,0 +1,1 @@
+"""Large neighbourhood search: an exact engine solves what a cube of the incumbent leaves free."""
