@@ -38,8 +38,8 @@ from minsat._portfolio.transports.post import Post, sleep_seconds
 from minsat._problems.translation import Translation
 
 WORK_PER_SECOND = 1e6
-# How much larger the other configurations' trees are than that of `clique`.
-HANDICAPS = {"clique": 1, "clique-no-plr": 1.1, "clique-greedy": 2, "clique-rounds": 7}
+# How much larger the other configurations' trees are than that of `clique-plain`, in work.
+HANDICAPS = {"clique-plain": 1, "clique": 4, "clique-no-plr": 4.4, "clique-greedy": 8}
 HOPELESS_HANDICAP = 1e4
 
 

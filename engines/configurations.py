@@ -4,33 +4,49 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from .engine import Declined, Engine, Link
+from .prior import general_clique, priors
 from .problem import NO_SCORE, Problem
-from .promise import is_plain, priors
 from .shape import Shape
 
 Prior = Callable[[Shape], float]
-"""A configuration's share of the default race before anything is measured, relative to the
-favourite's 1. With 0 it runs only when asked for by name."""
+"""A configuration's share of the default race before anything is measured. Those of the exact
+engines sum to about 1. With 0 it runs only when asked for by name."""
 
-TREE_SEARCHES = ("clique", "maxsat")
+TREE_SEARCHES = ("clique", "maxsat", "network")
+FINDERS = ("local", "improve", "lns")
 MAIN_PACKAGES = {"clique": "clique.general"}
 ROW_ENGINES = ("cpsat", "ilp", "enumeration")
-LEAST_WORKERS = {"cpsat-core": 4, "cpsat-pseudo-costs": 6, "cpsat-no-lp": 8, "cpsat-restarts": 10}
-"""These join the default race only with at least this many workers."""
-# Local search runs from this many variables on. A smaller problem is proved sooner without it.
+# Finders run from this many variables on. A smaller problem is proved sooner without them.
 LOCAL_SEARCH_VARIABLES = 30
+OPEN_RACE_WORKERS = 16
+"""From this many workers on, the methods of the papers enter the default race too."""
+LONG_SHOT = 0.003
+# The least share of `resolution`. It soon declines, or else knows exactly how long it will take.
+ORDERING_SHARE = 0.08
+
+
+def _on_request(_: Shape) -> float:
+    return 0
+
+
+class Guest(NamedTuple):
+    """How a configuration enters the default race when there are workers to spare."""
+
+    workers: int
+    prior: Prior
 
 
 @dataclass(frozen=True)
 class Configuration:
     name: str
     summary: str
-    settings: Mapping[str, object]
-    prior: Prior
+    settings: Mapping[str, object] = field(default_factory=dict)
+    prior: Prior = _on_request
+    guest: Guest | None = None
     package: str = ""
     """Where its class is, for an engine that has several searches."""
 
@@ -40,7 +56,7 @@ class Configuration:
 
     @property
     def proves(self) -> bool:
-        return self.engine != "local"
+        return self.engine not in FINDERS
 
     @property
     def gives(self) -> bool:
@@ -48,8 +64,17 @@ class Configuration:
         return self.engine in TREE_SEARCHES and "encoding" not in self.settings
 
     @property
+    def measures_tree(self) -> bool:
+        """Whether it knows how much of its search is done. The others know only their bounds."""
+        return self.engine in (*TREE_SEARCHES, "enumeration", "resolution")
+
+    @property
     def reads_rows(self) -> bool:
-        return self.engine in ROW_ENGINES
+        return self.engine in ROW_ENGINES or self.settings.get("solver") in ROW_ENGINES
+
+    @property
+    def keeps_gil(self) -> bool:
+        return self.settings.get("solver") == "cadical"
 
     def build(self, problem: Problem, link: Link, seed: int) -> Engine:
         """Make the engine. It is imported, and if need be compiled, only now."""
@@ -62,7 +87,7 @@ class Configuration:
         engine = engine_class(problem, link, seed, **self.settings)
         # Seek a first incumbent. Another worker may have found one while this one was compiling.
         if (
-            self.engine in TREE_SEARCHES
+            self.engine in ("clique", "maxsat")
             and link.best == NO_SCORE
             and problem.variables >= LOCAL_SEARCH_VARIABLES
         ):
@@ -72,167 +97,235 @@ class Configuration:
         return engine
 
 
-def _on_request(_: Shape) -> float:
-    return 0
+def _like(share: float, *contenders: str) -> Prior:
+    return lambda shape: share * sum(priors(shape)[name] for name in contenders)
 
 
-def _clique(inherits: bool) -> Prior:
-    """Inheriting a partition pays with unit weights and no hard clauses."""
-
+def _general(name: str) -> Prior:
     def prior(shape: Shape) -> float:
-        suits = inherits == (not shape.weighted and shape.hard == 0)
-        share = (1 if suits else 0.02) * (0.01 if is_plain(shape) else 1)
-        return priors(shape).clique * share
+        return priors(shape)["clique"] * (general_clique(shape) == name and not shape.is_plain)
 
     return prior
 
 
-def _maxsat(probes: bool) -> Prior:
-    """Failed literals pay on soft clauses, and cost too much where hard ones propagate far."""
-
-    def prior(shape: Shape) -> float:
-        suits = probes == (2 * shape.long_hard <= shape.soft)
-        return priors(shape).maxsat * (1 if suits else 0.15 if shape.hard else 0)
-
-    return prior
+def _if_hard(prior: Prior) -> Prior:
+    """In proportion to the hard clauses, which plain local search copes with worst."""
+    return lambda shape: prior(shape) * shape.hard / (shape.hard + shape.soft / 10 + 1)
 
 
-def _cpsat(share: float) -> Prior:
-    return lambda shape: priors(shape).cpsat * share
+def _on_clauses(prior: Prior) -> Prior:
+    """Flips get little done in the encoding of general rows."""
+    return lambda shape: prior(shape) * (1 if shape.is_network or shape.is_packing else 0.2)
 
 
-_PAPER = {
+def _weighting(shape: Shape) -> float:
+    """On a dense packing, `local` has a better method."""
+    prior = _on_clauses(_if_hard(_like(0.3, "core", "ilp", "cpsat", "maxsat-light")))(shape)
+    return prior / (1 + 100 * shape.density * shape.is_packing)
+
+
+def _local(shape: Shape) -> float:
+    """A tree search prunes by its solution from the first node. The others bring their own."""
+    return min(1, max(0.3, 1.2 - _like(1, "core", "ilp", "cpsat")(shape)))
+
+
+def _lns_core(shape: Shape) -> float:
+    return _if_hard(_like(0.1, "core", "ilp"))(shape) * (shape.rows_per_variable == 0)
+
+
+def _lns_cpsat(shape: Shape) -> float:
+    return _like(0.25, "ilp", "cpsat")(shape) * (shape.rows_per_variable > 0)
+
+
+_PAPERS = Guest(OPEN_RACE_WORKERS, lambda _: LONG_SHOT)
+_MINIMAXSAT = {
     "failed_literals": False,
     "dominance": False,
     "branching": "switch",
     "resolution_forks": 99,
 }
-_ROWS: list[tuple[Any, ...]] = [
-    ("local", "tabu search; finds solutions but proves nothing", {}, lambda _: 1),
-    (
+_FINDERS = [
+    Configuration(
+        "local", "tabu search; finds solutions but proves nothing", {}, _on_clauses(_local)
+    ),
+    Configuration(
+        "local-weighting",
+        "local search with dynamic clause weights, from the best solution",
+        {"weighting": True},
+        _weighting,
+    ),
+    Configuration(
+        "improve",
+        "SAT search for better solutions, steered by the best one",
+        prior=_if_hard(_like(0.6, "core")),
+    ),
+    Configuration(
+        "lns-core",
+        "large neighbourhood search with core",
+        {"solver": "core", "budget": 30_000},
+        _lns_core,
+    ),
+    Configuration(
+        "lns-cpsat",
+        "large neighbourhood search on the linear rows, with cpsat",
+        {"solver": "cpsat", "budget": 100_000, "sideways": False},
+        _lns_cpsat,
+    ),
+    Configuration(
+        "lns-network",
+        "large neighbourhood search on whole variables of tables, with network",
+        {"solver": "network", "budget": 5_000},
+        lambda shape: priors(shape)["network"] * (1 - 2 / max(2, shape.domain_size)),
+    ),
+]
+_TREES = [
+    Configuration(
         "clique",
         "MinSatz, repairing the parent node's clique partition",
         {"partition": "repair"},
-        _clique(True),
+        _general("clique"),
+        _PAPERS,
     ),
-    (
+    Configuration(
         "clique-greedy",
         "MinSatz, with a new weight-splitting partition at each node",
         {"partition": "splitting"},
-        _clique(False),
+        _general("clique-greedy"),
+        _PAPERS,
     ),
-    (
+    Configuration(
         "clique-rounds",
         "MinSatz, with the paper's partition in rounds (Algorithm 2)",
         {"partition": "rounds"},
-        _on_request,
+        guest=_PAPERS,
     ),
-    (
-        "clique-no-plr",
-        "clique without the pure literal rule",
-        {"partition": "repair", "plr": False},
-        _on_request,
+    *(
+        Configuration(
+            f"{name}-no-plr",
+            f"{name} without the pure literal rule",
+            {"partition": partition, "plr": False},
+            guest=_PAPERS,
+        )
+        for name, partition in [
+            ("clique", "repair"),
+            ("clique-greedy", "splitting"),
+            ("clique-rounds", "rounds"),
+        ]
     ),
-    (
-        "clique-greedy-no-plr",
-        "clique-greedy without the pure literal rule",
-        {"partition": "splitting", "plr": False},
-        _on_request,
-    ),
-    (
-        "clique-rounds-no-plr",
-        "clique-rounds without the pure literal rule",
-        {"partition": "rounds", "plr": False},
-        _on_request,
-    ),
-    (
+    Configuration(
         "clique-plain",
         "for formulas without hard clauses: examines all cliques at once, in one bitset",
-        {},
-        lambda shape: priors(shape).clique * is_plain(shape),
-        "clique.bitparallel",
+        prior=lambda shape: priors(shape)["clique"] * shape.is_plain,
+        package="clique.bitparallel",
     ),
-    (
+    Configuration(
         "clique-packing",
         "for cliques and auctions: branches only on what the bound cannot cover",
-        {},
-        lambda shape: priors(shape).packing,
-        "clique.packing",
+        prior=_like(1, "packing"),
+        package="clique.packing",
     ),
-    (
+    Configuration(
         "maxsat-natural",
         "MiniMaxSat with failed literals, on the natural encoding",
-        {},
-        _maxsat(True),
+        prior=_like(1, "maxsat-natural"),
     ),
-    (
+    Configuration(
         "maxsat-light",
         "maxsat-natural without failed literals",
         {"failed_literals": False},
-        _maxsat(False),
+        _like(1, "maxsat-light"),
     ),
-    ("maxsat-minimaxsat", "MiniMaxSat as published, on the natural encoding", _PAPER, _on_request),
-    ("maxsat-e1", "MiniMaxSat on the encoding E1", {"encoding": "e1"}, _on_request),
-    ("maxsat-e2", "MiniMaxSat on the encoding E2", {"encoding": "e2"}, _on_request),
-    ("maxsat-e3", "MiniMaxSat on the encoding E3", {"encoding": "e3"}, _on_request),
-    (
+    Configuration(
+        "maxsat-minimaxsat", "MiniMaxSat as published, on the natural encoding", _MINIMAXSAT
+    ),
+    *(
+        Configuration(
+            f"maxsat-{name}",
+            f"MiniMaxSat on the encoding {name.upper()}",
+            {"encoding": name},
+            guest=_PAPERS,
+        )
+        for name in ("e1", "e2", "e3")
+    ),
+    Configuration(
+        "network",
+        "branch and bound on cost tables, with soft arc consistency",
+        prior=_like(1, "network"),
+    ),
+]
+_OTHERS = [
+    Configuration(
         "core",
         "core-guided search on E1; for MaxSAT, on the clauses themselves",
-        {},
-        lambda shape: priors(shape).core,
+        prior=_like(1, "core"),
     ),
-    (
-        "core-natural",
-        "core-guided search on the natural encoding",
-        {"encoding": "natural"},
-        _on_request,
+    Configuration(
+        "core-cadical",
+        "core on the SAT solver CaDiCaL",
+        {"solver": "cadical"},
+        guest=Guest(4, _like(0.5, "core")),
     ),
-    ("core-e1", "core-guided search on the encoding E1", {"encoding": "e1"}, _on_request),
-    ("core-e2", "core-guided search on the encoding E2", {"encoding": "e2"}, _on_request),
-    ("core-e3", "core-guided search on the encoding E3", {"encoding": "e3"}, _on_request),
-    ("cpsat", "CP-SAT on the linear rows, in integers", {}, _cpsat(1)),
-    (
+    Configuration(
+        "core-thorough",
+        "core, looking longer for small cores",
+        {"effort": 5},
+        guest=Guest(6, _like(0.4, "core")),
+    ),
+    Configuration(
+        "core-natural", "core-guided search on the natural encoding", {"encoding": "natural"}
+    ),
+    *(
+        Configuration(
+            f"core-{name}", f"core-guided search on the encoding {name.upper()}", {"encoding": name}
+        )
+        for name in ("e1", "e2", "e3")
+    ),
+    Configuration("cpsat", "CP-SAT on the linear rows, in integers", prior=_like(1, "cpsat")),
+    Configuration(
         "cpsat-core",
         "cpsat, core-guided and without linear programming",
         {"optimize_with_core": True, "linearization_level": 0},
-        _cpsat(0.5),
+        guest=Guest(4, _like(0.5, "cpsat")),
     ),
-    ("cpsat-no-lp", "cpsat without linear programming", {"linearization_level": 0}, _cpsat(0.3)),
-    (
+    Configuration(
+        "cpsat-no-lp",
+        "cpsat without linear programming",
+        {"linearization_level": 0},
+        guest=Guest(8, _like(0.3, "cpsat")),
+    ),
+    Configuration(
         "cpsat-pseudo-costs",
         "cpsat, branching on what has moved the bound most",
         {"search_branching": "PSEUDO_COST_SEARCH"},
-        _cpsat(0.3),
+        guest=Guest(6, _like(0.3, "cpsat")),
     ),
-    (
+    Configuration(
         "cpsat-restarts",
         "cpsat, changing its branching at frequent restarts",
         {"search_branching": "PORTFOLIO_WITH_QUICK_RESTART_SEARCH"},
-        _cpsat(0.3),
+        guest=Guest(10, _like(0.3, "cpsat")),
     ),
-    (
-        "ilp",
-        "HiGHS on clique constraints, in floating point",
-        {},
-        lambda shape: priors(shape).ilp,
+    Configuration("ilp", "HiGHS on clique constraints, in floating point", prior=_like(1, "ilp")),
+    Configuration(
+        "ilp-lean",
+        "ilp without its own heuristics, relying on the solutions of others",
+        {"heuristics": False},
+        guest=Guest(4, _like(0.5, "ilp")),
     ),
-    (
+    Configuration(
         "enumeration",
         "depth-first search on the linear rows, for a few dozen variables",
-        {},
-        lambda shape: priors(shape).enumeration,
+        prior=_like(1, "enumeration"),
     ),
-    (
+    Configuration(
         "resolution",
         "variable elimination on tables, for small treewidth",
-        {},
-        lambda shape: priors(shape).resolution,
+        prior=lambda shape: max(ORDERING_SHARE, priors(shape)["resolution"]),
     ),
-    (
+    Configuration(
         "resolution-clauses",
         "variable elimination by the paper's rule on clauses",
         {"form": "clauses"},
-        _on_request,
     ),
 ]
-CONFIGURATIONS = {row[0]: Configuration(*row) for row in _ROWS}
+CONFIGURATIONS = {each.name: each for each in (*_FINDERS, *_TREES, *_OTHERS)}

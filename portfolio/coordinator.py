@@ -9,7 +9,6 @@ from collections.abc import Sequence
 
 from minsat._engines.problem import NO_SCORE, Problem
 
-from . import policy
 from .dispatch import Dispatcher
 from .errors import InternalFailure
 from .ledger import Ledger
@@ -21,6 +20,7 @@ from .messages import (
     Forget,
     Found,
     Interrupted,
+    Learned,
     Lost,
     News,
     Note,
@@ -33,6 +33,7 @@ from .messages import (
 )
 from .race import Race
 from .saved import SavedRace
+from .turns import COMPILING_SECONDS, has_outlasted
 
 SURVEY_SECONDS = 5.0
 ROUND_SECONDS = 0.25
@@ -88,6 +89,8 @@ class Coordinator:
                 self._take_solution(worker, news)
             case Report():
                 self._take_report(news)
+            case Learned(part):
+                self.races[part].exchange.take(news, self.races[part].score)
             case TurnOver():
                 self._end_turn(worker, news, now)
             case Busy():
@@ -114,7 +117,7 @@ class Coordinator:
             return []
         self._next_round = now + ROUND_SECONDS
         self._first_tick = min(self._first_tick, now)
-        if now - self._first_tick > policy.COMPILING_SECONDS:
+        if now - self._first_tick > COMPILING_SECONDS:
             for part in self._dispatcher.open_races:
                 self.races[part].compile_all()
         if len(self.workers) > 1:
@@ -185,7 +188,7 @@ class Coordinator:
         race.load += over.work - turn.budget
         self.ledger.add_turn(turn.configuration, worker, over.work, over.nodes, since, now)
         may_cut = racer.cut_by_coordinator and racer.wants_cubes and job.number in racer.jobs
-        if may_cut and policy.has_outlasted(job):
+        if may_cut and has_outlasted(job):
             race.cut(job)
         if worker in self.overdue:
             self.overdue.remove(worker)
@@ -204,6 +207,8 @@ class Coordinator:
 
     def _lose(self, worker: int, reason: str, now: float) -> None:
         self._release(worker)
+        for race in self.races:
+            race.forget(worker)
         if running := self.running.get(worker):
             self._end_turn(worker, TurnOver(running.turn.number, 0, 0), now)
         self._dispatcher.idle.pop(worker, None)

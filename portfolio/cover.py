@@ -10,6 +10,7 @@ import heapq
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from minsat._engines.configurations import Configuration
 from minsat._engines.engine import Branch
@@ -36,6 +37,8 @@ class Job:
     """Cubes that cover what the holder had left when it last told us."""
     surveyed: float = 0.0
     """When the frontier was last asked for."""
+    pivot: int | None = None
+    """The variable that its engine would cut it by."""
     reports: int = 0
     early_reports: dict[int, Report] = field(default_factory=dict)
 
@@ -62,6 +65,13 @@ class Job:
         self.frontier = others
 
 
+class Milestone(NamedTuple):
+    work: int
+    open_share: float
+    expected_work: float
+    """In all, as it then seemed."""
+
+
 @dataclass(eq=False)
 class Racer:
     number: int
@@ -80,13 +90,21 @@ class Racer:
     running_work: int = 0
     """The budgets of the turns that are running."""
     work_at_improvement: int = 0
+    credit: float = 0.0
+    """Its share of the latest better solutions."""
     floating_point: bool = False
     first_open_share: float = 1.0
     """Less than 1 if the run was resumed."""
     _pool: list[tuple[float, int]] = field(default_factory=list)
     _donors: list[tuple[float, int]] = field(default_factory=list)
     """A heap of held jobs by size. An entry is stale once its job's size has changed."""
-    _milestones: list[tuple[int, float]] = field(default_factory=list)
+    _milestones: list[Milestone] = field(default_factory=list)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether one engine proves it all, on one worker."""
+        configuration = self.configuration
+        return configuration.proves and not configuration.gives and not self.cut_by_coordinator
 
     def add(self, job: Job) -> None:
         self.jobs[job.number] = job
@@ -133,12 +151,16 @@ class Racer:
         return min(1.0, sum(job.size for job in self.jobs.values()))
 
     def work_left(self) -> float:
-        """Estimated from the pace of the latter half or more of the work so far."""
-        open_share = self.open_share()
-        if not self._milestones or self.work > 1.4 * self._milestones[-1][0]:
-            self._milestones.append((self.work, open_share))
-        earlier = (m for m in reversed(self._milestones) if m[0] <= self.work // 2)
-        then, open_then = next(earlier, (0, self.first_open_share))
-        if open_then <= open_share:
-            return math.inf
-        return (self.work - then) * open_share / (open_then - open_share)
+        """Estimated from the pace of the latter half or more of the work so far.
+
+        An end that has been receding is expected to recede as much again.
+        """
+        open_share, start = self.open_share(), Milestone(0, self.first_open_share, math.inf)
+        then = next((m for m in reversed(self._milestones) if m.work <= self.work // 2), start)
+        closed = then.open_share - open_share
+        left = (self.work - then.work) * open_share / closed if closed > 0 else math.inf
+        if not self._milestones or self.work > 1.4 * self._milestones[-1].work:
+            self._milestones.append(Milestone(self.work, open_share, self.work + left))
+        if left == math.inf:
+            return left
+        return left * max(1, (self.work + left) / then.expected_work) ** 2

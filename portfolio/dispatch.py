@@ -8,10 +8,11 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from . import policy
 from .cover import Job, Racer
 from .messages import Give, Order, Turn
+from .precedence import queue_for
 from .race import Race
+from .turns import COMPILING_SHARE, turn_budget
 
 
 class Running(NamedTuple):
@@ -61,7 +62,8 @@ class Dispatcher:
         if len(self.open_races) > 1:
             # With several parts open, serve their top racers before splitting any tree.
             for race in self._races_by_need():
-                if job := race.queue(worker)[0].job_for(worker):
+                queue = queue_for(race, worker)
+                if queue and (job := queue[0].job_for(worker)):
                     self._start_turn(worker, race, job, now)
                     return True
         for race in self._races_by_need():
@@ -93,16 +95,23 @@ class Dispatcher:
 
     def _place(self, worker: int, race: Race, now: float) -> bool:
         """Start a turn, or await a donation. False if the race has no use for the worker."""
-        queue, workers_here = race.queue(worker), self._workers / len(self.open_races)
-        shares, awaits_donation = race.shares(), False
+        queue, workers_here = queue_for(race, worker), self._workers / len(self.open_races)
+        shares, seated, awaits_donation = race.shares(), race.seats().seated(), False
         for racer in queue:
             # A worker that waits for a donation may start a new racer, if workers are plenty.
             if awaits_donation and (racer.work or racer.held or workers_here <= len(queue)):
                 continue
-            if job := racer.job_for(worker):
+            # What a seated worker holds beside its strong racer hardly runs.
+            holders = len(racer.held) - len(seated & racer.held.keys())
+            lacking = math.ceil(shares[racer] * workers_here) - holders
+            job = racer.job_for(worker)
+            if job is None and lacking > 0 and not racer.configuration.proves:
+                # Each worker has its own seed, so a finder can run on any number of them.
+                race.add_job(racer, (), race.problem.total_weight, 1.0)
+                job = racer.job_for(worker)
+            if job:
                 self._start_turn(worker, race, job, now)
                 return True
-            lacking = math.ceil(shares[racer] * workers_here) - len(racer.held)
             if lacking > 0 and not awaits_donation:
                 awaits_donation = self._ask_for_donations(racer, lacking)
         return awaits_donation or any(
@@ -120,7 +129,7 @@ class Dispatcher:
         return bool(racer.asked)
 
     def _start_turn(self, worker: int, race: Race, job: Job, now: float) -> None:
-        racer, budget = job.racer, policy.turn_budget(job.racer, race.problem)
+        racer, budget = job.racer, turn_budget(job.racer, race.problem)
         wants_frontier = job.work > 0 and now - job.surveyed >= self._survey_seconds
         if wants_frontier or job.work == 0:
             job.surveyed = now
@@ -135,7 +144,9 @@ class Dispatcher:
             budget=budget,
             number=next(self._turn_numbers),
             wants_frontier=wants_frontier,
-            may_compile=race.compiles_all or race.shares()[racer] >= policy.COMPILING_SHARE,
+            may_compile=race.compiles_all or race.shares()[racer] >= COMPILING_SHARE,
+            incumbent=None if racer.configuration.gives else race.incumbent_for(worker),
+            shared=() if racer.configuration.gives else race.exchange.next_batch(worker),
         )
         del self.idle[worker]
         self.running[worker] = Running(job, turn, now)

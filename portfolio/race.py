@@ -12,14 +12,18 @@ from minsat._engines.engine import Branch
 from minsat._engines.ilp.precision import trusts_highs
 from minsat._engines.problem import NO_SCORE, Assignment, Cube, Problem
 
-from . import policy
 from .cover import Job, Racer
 from .errors import InternalFailure, NoConfiguration
-from .lineup import Entry, line_up
+from .exchange import Exchange
+from .lineup import Entry, Rated, entrants, line_up
 from .messages import Dropped, Found, Report
 from .saved import SavedCover, SavedRace
+from .seats import Seats
+from .shares import shares
+from .turns import FIRST_TURN
 
 MOST_CUTS = 10_000
+REMEMBERED_SOLUTIONS = 4
 
 
 class Winner(NamedTuple):
@@ -43,14 +47,19 @@ class Race:
         self.work = 0
         self.load = 0
         """The work done, plus the budgets of the running turns."""
+        self.exchange = Exchange()
         self._numbers = numbers
-        self._unsplit_originals: dict[Racer, Racer] = {}
-        self._reserves: list[policy.Rated] = []
+        self.worker_count = 1
+        self._found: Found | None = None
+        self._has_incumbent: set[int] = set()
+        self.unsplit_originals: dict[Racer, Racer] = {}
+        self._reserves: list[Rated] = []
         self._dropped: list[tuple[str, Dropped]] = []
         self._kept_bound = problem.total_weight
         self._dormant: list[SavedCover] = []
         """Saved covers that no racer of this run goes on with. They are saved again."""
         self._shares: dict[Racer, float] = {}
+        self._seats = Seats({}, 1)
         self._shares_until = 0
 
     def resume(self, saved: SavedRace, names: Sequence[str] | None) -> None:
@@ -86,12 +95,13 @@ class Race:
         return SavedCover(name, racer.cut_by_coordinator, racer.floating_point, cubes, begun)
 
     def enter(self, names: Sequence[str] | None, workers: int) -> None:
-        entrants, self._reserves = policy.entrants(self.problem, names, workers)
-        entries, self._dormant = line_up(entrants, self._whole(), self._dormant, workers)
+        self.worker_count = workers
+        rated, self._reserves = entrants(self.problem, names, workers)
+        entries, self._dormant = line_up(rated, self._whole(), self._dormant, workers)
         for entry in entries:
             self._enter(entry)
             if entry.is_cut and workers > 1:
-                self._unsplit_originals[self.racers[-1]] = self.racers[-2]
+                self.unsplit_originals[self.racers[-1]] = self.racers[-2]
 
     def _whole(self) -> SavedCover:
         return SavedCover("", False, False, [Branch((), self.problem.total_weight, 1.0)], [])
@@ -136,26 +146,27 @@ class Race:
     def shares(self) -> dict[Racer, float]:
         """Each racer's share. That visits every job, so it is cached until the work has grown."""
         if self.work >= self._shares_until or len(self._shares) != len(self.racers):
-            self._shares = policy.shares(self.racers, self.problem, self.score != NO_SCORE)
+            self._shares = shares(self.racers, self.problem, self.score)
+            self._seats = Seats(self._shares, self.worker_count)
             self._shares_until = self.work + self.work // 32 + 1
         return self._shares
 
-    def queue(self, worker: int) -> list[Racer]:
-        """The racers that the worker may serve, those furthest behind their share first."""
-        shares = self.shares()
+    def seats(self) -> Seats:
+        self.shares()
+        return self._seats
 
-        def served(racer: Racer) -> float:
-            # Charging the start-up ahead delays a racer until its share has paid for that.
-            coming = racer.running_work + policy.entry_fee(racer, self.problem)
-            return (racer.work + coming) / shares[racer]
+    def incumbent_for(self, worker: int) -> Found | None:
+        """None if it was sent before. Only the score goes to every worker at once."""
+        if self.assignment is None or worker in self._has_incumbent:
+            return None
+        self._has_incumbent.add(worker)
+        self._found = self._found or Found.of(0, self.score, self.assignment)
+        return self._found
 
-        def is_open(racer: Racer) -> bool:
-            # A worker that holds the unsplit racer skips its split copy, to save memory.
-            uncut = self._unsplit_originals.get(racer)
-            is_twice = uncut is not None and worker in uncut.held and worker not in racer.held
-            return racer not in self.postponed and not is_twice
-
-        return sorted(filter(is_open, self.racers), key=served)
+    def forget(self, worker: int) -> None:
+        """A new process may take its place, and knows nothing."""
+        self._has_incumbent.discard(worker)
+        self.exchange.forget(worker)
 
     def offer(self, found: Found, racer: Racer) -> bool:
         """Check a solution, and make it the incumbent if it is better."""
@@ -166,8 +177,11 @@ class Race:
             raise InternalFailure(f"{name} reported a solution that does not check")
         if found.score > self.bound():
             raise InternalFailure(f"{name} found a solution that a proved bound had ruled out")
-        self.score, self.assignment = found.score, assignment
-        racer.work_at_improvement = racer.work + racer.running_work // 4
+        self.score, self.assignment, self._found = found.score, assignment, found
+        self._has_incumbent.clear()
+        racer.work_at_improvement = racer.work + racer.running_work // 4 + 1
+        for other in self.racers:
+            other.credit += ((other is racer) - other.credit) / REMEMBERED_SOLUTIONS
         # The finder goes first, so that it is named the winner if several covers empty.
         for other in sorted(self.racers, key=lambda other: other is not racer):
             for job in list(other.jobs.values()):
@@ -200,6 +214,7 @@ class Race:
             job.frontier = report.frontier
         elif donation:
             job.take_out(donation)
+        job.pivot = report.pivot
         racer.floating_point |= report.floating_point
         racer.offer_as_donor(job)
         self._close_if_beaten(job)
@@ -245,14 +260,18 @@ class Race:
         """
         for racer in self.racers:
             for job in [job for job in racer.held.values() if job.has_no_branch]:
-                loses_little = job.frontier is not None or job.work < policy.TRUSTED_WORK
+                loses_little = job.frontier is not None or job.work < 2 * FIRST_TURN
                 if loses_little and not is_running(job):
                     self._replace(job, job.remains())
+        crowded = self._seats.crowded_job(self.work)
+        if crowded and crowded.racer in self.racers and not is_running(crowded):
+            self._replace(crowded, crowded.remains())
 
     def cut(self, job: Job) -> None:
         """Replace a job that is not running by two halves."""
         decided = {literal >> 1 for literal in job.cube}
-        variable = next((v for v in self._cutting_order if v not in decided), None)
+        candidates = [*([] if job.pivot is None else [job.pivot]), *self._cutting_order]
+        variable = next((v for v in candidates if v not in decided), None)
         if variable is not None:
             job.racer.wants_cubes = False
             halves = ((*job.cube, literal) for literal in (2 * variable, 2 * variable + 1))

@@ -13,11 +13,12 @@ from minsat._basics.weights import Number
 from minsat._engines.kernels.rows import group
 from minsat._engines.packing import MAX_VERTICES, as_marks, conflicts_in
 from minsat._engines.problem import Clauses, Linear
-from minsat._engines.promise import SMALL_BUNDLE
 from minsat._problems import groups
 from minsat._problems.drafts import LARGEST_PAIRWISE_GROUP
 from minsat._problems.outbidding import outbid
 
+SMALL_BUNDLE = 8
+"""With fewer goods a bid, an LP bound is tight, and `clique-packing` seldom wins."""
 RACED_PAIRS = 1_000_000
 """Past this many, `clique-packing` starts sooner from an encoding of each good."""
 PAIRS_PER_GOOD = 200

@@ -5,7 +5,9 @@ import pytest
 
 from minsat._engines.configurations import CONFIGURATIONS
 from minsat._engines.cpsat.engine import MAX_SUM_BITS
+from minsat._engines.encodings import encode
 from minsat._engines.engine import Declined
+from minsat._engines.network.tables import COST_BITS
 from minsat._engines.packing import packing_graph
 from minsat._engines.problem import Clauses, Problem
 from tests.support import contract
@@ -19,6 +21,8 @@ RELEASED = """
     maxsat-natural maxsat-light maxsat-minimaxsat maxsat-e1 maxsat-e2 maxsat-e3
     core core-natural core-e1 core-e2 core-e3 ilp resolution resolution-clauses
     cpsat cpsat-core cpsat-no-lp cpsat-pseudo-costs cpsat-restarts enumeration
+    local-weighting improve lns-core lns-cpsat lns-network network
+    core-cadical core-thorough ilp-lean
 """
 
 
@@ -31,7 +35,7 @@ def test_released_names_stay():
 def test_every_configuration_equals_brute_force(name, maxsat):
     usual, pauses = CONFIGURATIONS[name], 0
     # These problems would be solved within one slice of the usual length.
-    short = {"clique": 0, "maxsat": 0.2}.get(usual.engine, 1)
+    short = {"clique": 0, "network": 0, "maxsat": 0.2}.get(usual.engine, 1)
     pausing = replace(usual, settings={**usual.settings, "slice_work": short})
     for seed in range(1000, 1100):
         problem = random_problem(
@@ -46,6 +50,8 @@ def test_every_configuration_equals_brute_force(name, maxsat):
             continue
         if name.startswith("cpsat") and problem.total_weight >> MAX_SUM_BITS:
             continue
+        if name == "network" and encode(problem, "natural").formula.total_weight >> COST_BITS:
+            continue
         contract.check_root(usual.build, problem, seed)
         contract.check_cubes(usual.build, problem, seed)
         pauses += contract.check_pauses_and_donations(pausing.build, problem, seed)
@@ -54,7 +60,10 @@ def test_every_configuration_equals_brute_force(name, maxsat):
 
 @pytest.mark.parametrize(
     "name",
-    ["local", "clique", "maxsat-natural", "core", "cpsat", "enumeration", "ilp", "resolution"],
+    [
+        *("local", "local-weighting", "improve", "lns-core", "clique", "maxsat-natural"),
+        *("core", "cpsat", "enumeration", "ilp", "resolution"),
+    ],
 )
 def test_an_engine_declines_what_would_pass_its_memory(name):
     variables = 300_000

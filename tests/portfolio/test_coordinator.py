@@ -70,7 +70,7 @@ class ModelWorker:
 
     def search(self, turn):
         cubes = self.jobs[turn.job][1]
-        if cubes and turn.configuration != "local":
+        if cubes and CONFIGURATIONS[turn.configuration].proves:
             cubes += self.expand(turn, cubes.pop())
         if not cubes or self.rng.random() < 0.2:
             self.report(turn)
@@ -105,8 +105,8 @@ def check_covers(coordinator, brutes):
 
 def play(parts, brutes, rng, worker_count, faults, saved=(), steps=10**6):
     """With `faults`, workers die or freeze, and news comes twice and out of order."""
-    exact = [name for name in CONFIGURATIONS if name != "local"]
-    names = rng.choice([None, [rng.choice(exact)], ["local", *rng.sample(exact, 2)]])
+    exact = [name for name, configuration in CONFIGURATIONS.items() if configuration.proves]
+    names = rng.choice([None, [rng.choice(exact)], ["local", "lns-core", *rng.sample(exact, 2)]])
     coordinator = Coordinator(parts, range(worker_count), names, saved)
     workers = [ModelWorker(parts, brutes, rng) for _ in range(worker_count)]
     for step in range(steps):
@@ -172,7 +172,7 @@ def test_a_race_that_is_saved_and_resumed_with_other_racers_equals_brute_force()
 def test_a_job_is_not_stranded_on_a_worker_that_is_busy_with_another_racer():
     coordinator = Coordinator([min_ksat(0, 8, 40)], range(2), ["clique", "local"])
     ((_, tree),) = coordinator.handle(0, Ready(), 0)
-    ((_, walk),) = coordinator.handle(0, TurnOver(tree.number, 10**6, 1), 0)
+    ((_, walk),) = coordinator.handle(0, TurnOver(tree.number, 30_000, 1), 0)
     assert walk.configuration == "local"
     assert coordinator.handle(1, Ready(), 0) == [(0, Give(tree.job))]
     has_no_branch = Report(

@@ -1,0 +1,91 @@
+"""Which engine is likely to win on which shape of problem.
+
+The contenders' shares are a softmax of linear functions of the shape's features, so a small change
+to a problem is a small change to its race. `python -m bench.prior` fits the coefficients.
+"""
+
+from __future__ import annotations
+
+import json
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .shape import Shape
+
+CONTENDERS = (
+    "packing",
+    "clique",
+    "maxsat-natural",
+    "maxsat-light",
+    "network",
+    "resolution",
+    "core",
+    "ilp",
+    "cpsat",
+)
+FITTED = Path(__file__).with_name("prior.json")
+LEAST_SHARE = 0.002
+"""A fit can be wrong, and a racer needs some work to show it."""
+# With so many variables, trying all values is as likely to win as integer programming.
+ENUMERABLE = 26
+# Where HiGHS's proof does not count, CP-SAT has its share, and it keeps this much of it.
+UNTRUSTED_HIGHS = 0.25
+
+
+class Fit(NamedTuple):
+    low: NDArray[np.float64]
+    high: NDArray[np.float64]
+    """By feature: the range that the fit has seen. Nothing is extrapolated beyond it."""
+    coefficients: NDArray[np.float64]
+    """A row for each contender: a constant, and one number for each feature."""
+
+    def scaled(self, features: NDArray[np.float64]) -> NDArray[np.float64]:
+        """To lie between -1 and 1, after a constant 1. The last axis is the features'."""
+        inside = (np.clip(features, self.low, self.high) - self.low) / (self.high - self.low)
+        return np.insert(2 * inside - 1, 0, 1, axis=-1)
+
+    def shares(self, features: NDArray[np.float64]) -> NDArray[np.float64]:
+        odds = np.exp(self.scaled(features) @ self.coefficients.T)
+        shares: NDArray[np.float64] = odds / odds.sum(axis=-1, keepdims=True) + LEAST_SHARE
+        return shares
+
+
+@cache
+def _fit() -> Fit:
+    document = json.loads(FITTED.read_text())
+    low, high = np.array(list(document["ranges"].values())).T
+    return Fit(low, high, np.array([document["coefficients"][name] for name in CONTENDERS]))
+
+
+@lru_cache(maxsize=4)
+def priors(shape: Shape) -> dict[str, float]:
+    """By contender, and for `enumeration`. They sum to about 1."""
+    fitted = _fit().shares(np.array(list(shape.features().values())))
+    shares = dict(zip(CONTENDERS, fitted.tolist(), strict=True))
+    if not shape.is_packing:
+        shares["clique"] += shares["packing"]
+        shares["packing"] = 0
+    if not shape.is_network:
+        shares["network"] = 0
+    if not shape.trusts_highs:
+        shares["cpsat"] = max(shares["cpsat"], shares["ilp"])
+        shares["ilp"] *= UNTRUSTED_HIGHS
+    small = 0.0
+    if shape.rows_per_variable > 0 or not shape.trusts_highs:
+        small = 1 / (1 + (shape.variables / ENUMERABLE) ** 8)
+    shares["enumeration"] = small * (shares["ilp"] + shares["cpsat"])
+    shares["ilp"] *= 1 - small
+    shares["cpsat"] *= 1 - small
+    if shares["enumeration"] < LEAST_SHARE:
+        # With rows alone, it is the one engine that is left if the libraries do not fit in memory.
+        shares["enumeration"] = LEAST_SHARE * shape.rows_only
+    return shares
+
+
+def general_clique(shape: Shape) -> str:
+    """Inheriting a partition pays with unit weights and no hard clauses."""
+    return "clique" if shape.hard == 0 and shape.weight_spread < 0.2 else "clique-greedy"
