@@ -1,0 +1,1 @@
+"""Application files: solutions, proofs, the race and its speed-up, beside the peers."""
