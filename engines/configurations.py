@@ -73,6 +73,10 @@ class Configuration:
         return self.engine in ROW_ENGINES or self.settings.get("solver") in ROW_ENGINES
 
     @property
+    def is_guest_only(self) -> bool:
+        return self.guest is not None and self.prior is _on_request
+
+    @property
     def keeps_gil(self) -> bool:
         return self.settings.get("solver") == "cadical"
 
@@ -127,6 +131,11 @@ def _weighting(shape: Shape) -> float:
 def _local(shape: Shape) -> float:
     """A tree search prunes by its solution from the first node. The others bring their own."""
     return min(1, max(0.3, 1.2 - _like(1, "core", "ilp", "cpsat")(shape)))
+
+
+def _beside_highs(shape: Shape) -> float:
+    """The fit sees only proofs. Where HiGHS labours at its root, CP-SAT often has the solutions."""
+    return _like(0.5, "ilp")(shape) * (shape.rows_per_variable > 0)
 
 
 def _lns_core(shape: Shape) -> float:
@@ -280,7 +289,12 @@ _OTHERS = [
         )
         for name in ("e1", "e2", "e3")
     ),
-    Configuration("cpsat", "CP-SAT on the linear rows, in integers", prior=_like(1, "cpsat")),
+    Configuration(
+        "cpsat",
+        "CP-SAT on the linear rows, in integers",
+        prior=_like(1, "cpsat"),
+        guest=Guest(2, _beside_highs),
+    ),
     Configuration(
         "cpsat-core",
         "cpsat, core-guided and without linear programming",

@@ -58,7 +58,7 @@ def _prior(configuration: Configuration, shape: Shape, workers: int) -> float:
 
 def _gets_split_copy(configuration: Configuration, prior: float) -> bool:
     """A long shot does not: each further worker would load its library for next to no work."""
-    if configuration.gives or (configuration.guest and prior < 1):
+    if configuration.gives or (configuration.is_guest_only and prior < 1):
         return False
     return configuration.proves and prior >= LEAST_PRIOR_FOR_SPLIT_COPY
 

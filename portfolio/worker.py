@@ -215,7 +215,7 @@ class Worker:
     def _seed(self, configuration: Configuration) -> int:
         """A main learner searches on any rank as it would alone, so more ranks add no bad luck."""
         is_learner = configuration.proves and not configuration.gives
-        offset = bool(configuration.guest) if is_learner else self._rank
+        offset = configuration.is_guest_only if is_learner else self._rank
         return self._problem.seed + 7919 * offset
 
     def _report(
