@@ -19,8 +19,8 @@ from minsat._basics.errors import InputError, printable
 from minsat._basics.request import Request
 from minsat._basics.weights import Number, Units, Weighting, as_units
 from minsat._engines.problem import Clauses
+from minsat._formats.model_signatures import is_mps
 from minsat._formats.options import ReadOptions
-from minsat._formats.signatures import is_mps
 from minsat._formats.text import Input, with_plain_blanks
 from minsat._problems.answers import shown
 from minsat._problems.lp import LpInstance

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 
+from minsat._formats.model_signatures import is_lp, is_lp_solve, is_mps
+
 _HASHED = rb"(?:\s*+#.*)*+\s*+"
 _PERCENTED = rb"(?:\s*+%.*)*+\s*+"
 _XML = rb"\s*+(?:<[?!][^<]*+)*+"
@@ -18,16 +20,6 @@ NETWORKX_FORMATS = {
     "Pajek": re.compile(rb"(?:%s\*network\b.*)?%s\*vertices\s+\d" % (_PERCENTED, _PERCENTED), re.I),
 }
 QUBO = re.compile(rb"(?:\s*+[cC#].*)*+\s*+p\s+qubo\s", re.I)
-_MPS = re.compile(rb"(?:\s*+(?:\*|NAME\b|OBJSENSE\b|MAX|MIN).*)*+\s*+ROWS\s*\n\s*[NELG]\s", re.I)
-_LP = re.compile(
-    rb"(?:\s*+\\.*)*+\s*+m(?:in|ax)(?:imi[sz]e|imum)?\b(?=(?s:[^;]*?)(?:\Z|\n\s*"
-    rb"(?:subject\s+to|such\s+that|s\.?t\.?|bounds?|bin\w*|gen\w*|end)[\s:]))"
-    rb"(?![ \t]*[,\t]|[ \t]*:[ \t]*[^\s])",
-    re.I,
-)
-_LP_SECTION = re.compile(
-    rb"^\s*(subject\s+to|such\s+that|s\.?t\.?|end)[ \t:]*$|^\s*\\", re.I | re.M
-)
 _UNREAD = {
     rb"(MARKOV|BAYES)\s+\d+\s+\d": (
         "a graphical model in the UAI format, which is not read; toulbar2 -z converts it to WCSP"
@@ -40,37 +32,26 @@ _UNREAD = {
     rb'(strict\s+)?(di)?graph\s*("[^"\n]*"|\w+)?\s*\{': (
         "a graph in Graphviz's DOT format, which is not read; save it as an edge list or GML"
     ),
-    rb"(/\*|//)(?s:.*?)\b(?i:min|max)\w*\s*:|(?i:(min|max)imi[sz]e)\s*:.*;": (
-        "lp_solve's LP format, which is not read; if all variables are 0 or 1, "
-        "write OPB, CPLEX LP or MPS"
-    ),
     rb"<\?xml|(?i:<!doctype|<html)": "XML or HTML; of those, only GraphML and GEXF are read",
 }
-
-
-def is_mps(head: bytes) -> bool:
-    return _MPS.match(head) is not None
-
-
-def _is_lp(head: bytes, is_whole: bool) -> bool:
-    """An objective may be longer than the head. Then its own line for the sense must do."""
-    if _LP.match(head) is None:
-        return False
-    has_sense_line = re.match(rb"\s*m(in|ax)\w*[ \t]*\n|\s*m(in|ax)imi[sz]e\s", head, re.I)
-    return bool(_LP_SECTION.search(head) or (has_sense_line and not is_whole))
 
 
 def announced_format(head: bytes, raw_head: bytes, is_whole: bool) -> str | None:
     graphs = MATRIX_MARKET, KONECT, *NETWORKX_FORMATS.values()
     if BINARY_GRAPH.match(raw_head) or any(pattern.match(head) for pattern in graphs):
         return "graph"
-    if is_mps(head) or _is_lp(head, is_whole):
+    if is_mps(head) or is_lp(head, is_whole):
         return "lp"
     return "qubo" if QUBO.match(head) else None
 
 
 def unread_format(head: bytes) -> str | None:
     """What it is, and what to do."""
+    if is_lp_solve(head):
+        return (
+            "lp_solve's LP format, which is not read; if all variables are 0 or 1, "
+            "write OPB, CPLEX LP or MPS"
+        )
     return next(
         (name for mark, name in _UNREAD.items() if re.match(_HASHED + b"(?:%s)" % mark, head)), None
     )
