@@ -63,7 +63,7 @@ def with_selectors(problem: Problem) -> MaxSat:
         given, is_minsat = natural(Sat(problem.formula, maxsat=True)), True
     else:
         given, is_minsat = natural(problem), False
-    variables, hard, soft = given.variables, given.hard, []
+    variables, hard, soft = given.variables, list(given.hard), []
     for clause, weight in given.soft:
         if len(clause) == 1:
             soft.append(([-clause[0]] if is_minsat else clause, weight))

@@ -41,8 +41,8 @@ class Reason:
 
 def of_clause(instance: ClauseInstance, place: int, weight: Number | None = None) -> Reason:
     lines = instance.formula._lines
-    line = lines[place] if place < len(lines) else None
-    return Reason(f"clause {place + 1} ({instance.shown(place)})", place + 1, line, weight)
+    line = lines[place] if place < len(lines) else 0
+    return Reason(f"clause {place + 1} ({instance.shown(place)})", place + 1, line or None, weight)
 
 
 def of_constraint(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import NoReturn
 
 from minsat._basics.errors import InputError
 from minsat._basics.formula import Formula
@@ -30,17 +31,21 @@ class LoadedProblem(Formula):
     def nv(self) -> int:
         return self._encoding.nv
 
-    @property
-    def hard(self) -> list[list[int]]:
-        return self._encoding.hard
+    @nv.setter
+    def nv(self, count: int) -> None:
+        self._begin_edit()
 
-    @property
-    def soft(self) -> list[list[int]]:
-        return self._encoding.soft
+    def _stored(self) -> Formula:
+        return self._encoding
 
-    @property
-    def wght(self) -> list[Number]:
-        return self._encoding.wght
+    def _begin_edit(self) -> NoReturn:
+        raise InputError(
+            "only a formula that was CNF or WCNF can be edited; "
+            "to edit this one's encoding, give its hard, soft and wght to a new Formula"
+        )
+
+    def __copy__(self) -> Formula:
+        return LoadedProblem(self._instance)
 
     def __repr__(self) -> str:
         title = PROBLEMS[self._instance.problem].title

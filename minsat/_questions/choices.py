@@ -91,8 +91,6 @@ class Choices(ABC):
 def with_clauses(original: Formula, listed: Sequence[Any]) -> Formula:
     """A copy with more hard clauses, none of which holds a variable twice."""
     formula, clauses = copy(original), Clauses.of(listed)
-    formula._literals, formula._starts = original._literals[:], original._starts[:]
-    formula._weights = original._weights.copy()
     written = clauses.select(clauses.lengths() == 0) if formula._rows_only else clauses
     add_clauses(formula, written.literals, written.lengths())
     if formula._linear is not None:
