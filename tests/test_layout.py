@@ -65,10 +65,10 @@ def test_a_top_folder_is_imported_only_under_the_one_installed_name(folder):
 
 
 def test_engines_know_nothing_of_processes_and_clocks():
-    """Only the kernel cache does."""
+    """Only the kernel cache does. A proof's fragment syncs its folder."""
     forbidden = r"(mpi4py|multiprocessing|psutil|signal|subprocess|time)\b|.*\.(system|loader)\b"
     for module, path in MODULES.items():
-        if re.match(r"minsat\._engines\.(?!kernels|system)", module):
+        if re.match(r"minsat\._engines\.(?!kernels|system|proof\.fragment)", module):
             assert not [name for name in imports(path) if re.match(forbidden, name)], module
 
 

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..problem import Cube
+from ..system.files import sync_folder
 
 PENDING_BYTES = 1 << 20
 
@@ -34,24 +35,32 @@ class FragmentWriter:
             self._flush()
 
     def mark(self, number: int, closed: Sequence[Cube]) -> None:
-        """It replaces the last mark of the same number."""
-        if closed and (number, closed) != self._last_mark:
-            self._last_mark = number, closed
-            self._flush()
-            line = json.dumps([self._written, number, closed], separators=(",", ":"))
-            self._append(self._path.with_suffix(".marks"), f"{line}\n".encode())
+        """It replaces the last mark of the same number, and is on the disk when this returns.
 
-    def _flush(self) -> None:
-        self._append(self._path, self._pending)
+        A checkpoint may count on it from then on. Only the node that wrote a file can sync it.
+        """
+        if closed and (number, closed) != self._last_mark:
+            self._flush(syncs=True)
+            line = json.dumps([self._written, number, closed], separators=(",", ":"))
+            self._append(self._path.with_suffix(".marks"), f"{line}\n".encode(), syncs=True)
+            if self._last_mark is None:
+                sync_folder(self._path.parent)
+            self._last_mark = number, closed
+
+    def _flush(self, syncs: bool = False) -> None:
+        self._append(self._path, self._pending, syncs)
         self._written += len(self._pending)
         self._pending.clear()
 
-    def _append(self, path: Path, content: bytes | bytearray) -> None:
+    def _append(self, path: Path, content: bytes | bytearray, syncs: bool) -> None:
         # Network file systems show a write to other nodes only once the file is closed.
         try:
             if self.fault is None:
                 with path.open("ab") as stream:
                     stream.write(content)
+                    if syncs:
+                        stream.flush()
+                        os.fsync(stream.fileno())
         except OSError as error:
             self.fault = error.strerror or str(error)
 

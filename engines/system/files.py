@@ -54,9 +54,13 @@ def replace_file(path: Path, content: bytes | Iterable[bytes], mode: int = 0o666
         _rename(draft, path)
     finally:
         draft.unlink(missing_ok=True)
-    # The rename survives a power cut only once the folder is synced. Windows cannot do that.
+    sync_folder(path.parent)
+
+
+def sync_folder(path: Path) -> None:
+    """A new name survives a power cut only once its folder is synced. Windows cannot do that."""
     with suppress(OSError):
-        folder = os.open(path.parent, os.O_RDONLY)
+        folder = os.open(path, os.O_RDONLY)
         try:
             os.fsync(folder)
         finally:

@@ -7,12 +7,13 @@ import os
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
+from itertools import filterfalse
 from pathlib import Path
 
 from minsat._basics.errors import InputError, printable
 from minsat._engines.problem import Assignment, ProofSite
 from minsat._engines.proof.fragment import read_fragments
-from minsat._engines.system.files import check_replaceable, remove_drafts, replace_file
+from minsat._engines.system.files import check_replaceable, remove_drafts, replace_file, sync_folder
 from minsat._portfolio.saved import SavedRace
 from minsat._proofs.joining import covering, ending, joined
 from minsat._proofs.statement import Statement
@@ -30,7 +31,10 @@ class ProofFolder:
         self.site = ProofSite(str(self._fragments), statement.names)
         self.fault: str | None = None
         try:
+            new_folders = [self._fragments, *filterfalse(Path.exists, self._fragments.parents)]
             self._fragments.mkdir(parents=True, exist_ok=True)
+            for folder in new_folders:
+                sync_folder(folder.parent)
             check_replaceable(self._path / PROOF_FILE)
         except OSError as error:
             if error.errno not in FULL_DISK:

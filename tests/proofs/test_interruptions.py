@@ -1,6 +1,7 @@
 """Proofs across ranks, kills and failing disks."""
 
 import json
+import os
 import resource
 import time
 
@@ -111,6 +112,19 @@ def test_a_fragment_ends_at_its_last_whole_mark(tmp_path):
     assert next(read_fragments(tmp_path))[1:] == (2, [(0,)])
     fragment.path.write_bytes(b"a")
     assert next(read_fragments(tmp_path))[1:] == (1, [(0, 2)])
+
+
+def test_a_mark_is_synced_after_its_text_and_with_its_folder(tmp_path, monkeypatch):
+    synced = []
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append(os.fstat(file)))
+    writer = FragmentWriter(str(tmp_path))
+    writer.write(b"text")
+    writer.mark(0, [(0,)])
+    [fragment] = read_fragments(tmp_path)
+    paths = fragment.path, fragment.path.with_suffix(".marks"), tmp_path
+    assert [(each.st_ino, each.st_size) for each in synced] == [
+        (path.stat().st_ino, path.stat().st_size) for path in paths
+    ]
 
 
 def test_a_folder_that_a_worker_cannot_see_is_a_fault_and_no_error(tmp_path):

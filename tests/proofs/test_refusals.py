@@ -81,6 +81,25 @@ def test_without_the_checker_nothing_is_accepted(proved, monkeypatch):
 
 
 @pytest.mark.parametrize(
+    ("script", "cause"),
+    [
+        ("#!/bin/sh\nkill -KILL $$", "SIGKILL, perhaps for lack of memory"),
+        ("#!/bin/sh\nulimit -c 0; echo no allocation >&2; kill -ABRT $$", "SIGABRT: no allocation"),
+        ("#!/bin/sh\nexit 137", "exit code 137"),
+        ("#!/bin/sh\nexit 1", "exit code 1"),
+        ("#!/bin/sh\necho 'Error: Out of memory (os error 12)' >&2; exit 1", "Out of memory"),
+        ("no program", "cannot start"),
+    ],
+)
+def test_a_checker_that_dies_calls_no_proof_wrong(proved, monkeypatch, script, cause):
+    (proved.tmp_path / "veripb").write_text(script)
+    (proved.tmp_path / "veripb").chmod(0o755)
+    monkeypatch.setenv("PATH", str(proved.tmp_path))
+    message = refusal(*proved.words)
+    assert "the proof is not checked" in message and cause in message
+
+
+@pytest.mark.parametrize(
     ("words", "cause"),
     [
         (["--best", "2"], "--best"),
