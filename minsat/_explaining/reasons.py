@@ -120,7 +120,12 @@ def _of_graph(instance: GraphInstance, solution: Solution) -> Iterator[Reason]:
         for vertex, weight in _marked(graph.weighted_vertices(), chosen):
             yield Reason(f"vertex {spelled(graph.names[vertex])}", weight=weight)
         return
-    one, other, is_cut = chosen[graph.lower], chosen[graph.upper], isinstance(instance, MaxCut)
-    for edge, weight in _marked(graph.weighted_edges(), one != other if is_cut else one & other):
+    is_cut = isinstance(instance, MaxCut)
+    counted_edges = graph.weighted_edges(), chosen[graph.lower] != chosen[graph.upper]
+    if isinstance(instance, Qubo):
+        counted_edges = instance.term_values(chosen)
+        if instance.offset:
+            yield Reason("the offset", weight=instance.offset)
+    for edge, weight in _marked(*counted_edges):
         ends = (spelled(graph.names[end[edge]]) for end in (graph.lower, graph.upper))
         yield Reason(f"{'edge' if is_cut else 'the term'} {' '.join(ends)}", weight=weight)

@@ -13,13 +13,16 @@ FORMATS = {
     "graph": "graph",
     "metis": "graph",
     "matrix": "graph",
+    "adjlist": "graph",
+    "lgl": "graph",
     "auction": "auction",
     "opb": "opb",
     "lp": "lp",
     "qubo": "qubo",
+    "ising": "ising",
     "wcsp": "wcsp",
 }
-"""Each value of `--format`, with the module that reads it."""
+"""Each value of `--format`, with the kind of problem that it holds."""
 
 
 class ReadOptions(NamedTuple):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from minsat._basics.errors import InputError
 from minsat._formats import table
+from minsat._formats.sample import Sample
 from minsat._formats.table import Row
 from minsat._formats.text import Input, is_number
 
@@ -40,8 +41,9 @@ class MetisHeader(NamedTuple):
         return self.has_sizes + self.vertex_weights
 
 
-def is_metis(text: Input) -> bool:
+def is_metis(sample: Sample) -> bool:
     """Raises InputError if it is an edge list under its counts just as well."""
+    text = sample.text
     first, _, body = re.sub(rb"(?m)^[ \t]*%.*\n", b"", text.head_lines()).lstrip().partition(b"\n")
     header = MetisHeader.of(first)
     if header is None or body.translate(None, b"0123456789 \t\n") or re.search(rb"\d{19}", body):
@@ -135,24 +137,30 @@ def _layout_under(
     return MatrixLayout(separator, rows[0].line, size, labels, has_row_labels, corner)
 
 
-def is_matrix(text: Input) -> bool:
-    """Raises InputError if it is a list of weighted edges just as well."""
-    if (layout := matrix_layout(text)) is None:
+def is_matrix(sample: Sample) -> bool:
+    """Raises InputError if it is a list of edges just as well."""
+    if (layout := matrix_layout(sample.text)) is None:
         return False
-    square = [list(map(float, row)) for row in layout.corner]
+    size, square = layout.size, [list(map(float, row)) for row in layout.corner]
+    entries = list(chain.from_iterable(square))
     is_symmetric = square == [list(column) for column in zip(*square, strict=True)]
     is_hollow = not any(row[place] for place, row in enumerate(square))
-    if layout.has_row_labels or layout.size > 3:
+    are_bits = set(entries) <= {0, 1}
+    if layout.has_row_labels:
         # Two edges under their counts can have the shape of a labelled matrix.
-        is_labelled = layout.has_row_labels and (layout.size > 2 or (is_symmetric and is_hollow))
-        return is_labelled or (layout.size > 3 and (is_symmetric or is_hollow))
-    if layout.size < 3 or not is_symmetric:
-        return False
-    if all(entry in (0, 1) for row in square for entry in row):
+        return size > 2 or (is_symmetric and is_hollow)
+    if (size > 3 and (is_symmetric or is_hollow)) or (size == 3 and is_symmetric and are_bits):
         return True
-    if is_hollow:
-        raise InputError(
-            "it may be an adjacency matrix or three weighted edges; "
-            "say which with --format matrix or --columns 1,2,3"
-        )
-    return False
+    are_clauses = sample.hint is None and size > 2 and not any(row[-1] for row in square)
+    # As rows of edges, these would be loops, repeats and zero weights.
+    is_likely = are_bits or entries.count(0) > len(square) or (is_symmetric and 0 in entries)
+    if size == 3 and is_hollow and (is_symmetric or not (layout.labels or are_clauses)):
+        edges = "three weighted edges"
+    elif is_likely and size > 1 and not (layout.labels or are_clauses) and entries != [0, 1, 1, 0]:
+        edges = "a list of edges"
+    else:
+        return False
+    raise InputError(
+        f"it may be an adjacency matrix or {edges}; "
+        f"say which with --format matrix or --columns 1,2{',3' * (size > 2)}"
+    )

@@ -123,6 +123,10 @@ def with_plain_blanks(block: bytes) -> bytes:
     return block.replace(b"\x1a", b" ")
 
 
+def is_within(word: bytes, lowest: int, highest: int) -> bool:
+    return word.isdigit() and len(word) < 19 and lowest <= int(word) <= highest
+
+
 def parse_number(word: bytes) -> int | Decimal:
     """Of a word that NUMBER matches."""
     return int(word) if word.lstrip(b"+-").isdigit() else Decimal(word.decode())

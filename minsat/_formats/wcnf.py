@@ -22,6 +22,7 @@ from minsat._engines.problem import MAX_WEIGHT
 from minsat._formats.options import ReadOptions
 from minsat._formats.scanners.clauses import NO_POINT, ODD_WORD, Scanner, run_scanner
 from minsat._formats.scanners.words import Parsed
+from minsat._formats.signatures import CNF_PLUS, CNF_PLUS_ADVICE
 from minsat._formats.text import CONTROL_BYTES, NUMBER, Input, parse_number, quoted
 from minsat._formats.words import scanner_for
 from minsat._problems.clauses import ClauseInstance
@@ -31,6 +32,7 @@ HEADER = re.compile(
     rb"p\s+(w?cnf)\s+(\d{1,200})\s+(\d{1,200})(?:\s+(" + NUMBER + rb"))?\s*(?:\s[c#].*)?", re.I
 )
 BINARY = "this is binary data, not CNF or WCNF text"
+UNREAD_CONSTRAINTS = f"this is {CNF_PLUS}, which is not read; {CNF_PLUS_ADVICE}"
 
 
 class _Header(NamedTuple):
@@ -141,6 +143,8 @@ class _Reader:
             self._take_weight(parse_number(word))
         elif CONTROL_BYTES.search(word) or self._has_control_bytes:
             raise InputError(BINARY)
+        elif word in (b"<=", b">=", b"w"):
+            raise InputError(UNREAD_CONSTRAINTS)
         elif expects_weight:
             raise InputError(f"expected a weight or 'h', found {quoted(word)}")
         else:
@@ -151,6 +155,8 @@ class _Reader:
     def _take_header(self, line: bytes) -> None:
         if self.header is not None or self.clause_count > 0:
             raise InputError("a 'p' line may stand only once, before the clauses")
+        if re.match(rb"p\s+w?cnf\+", line, re.I):
+            raise InputError(UNREAD_CONSTRAINTS)
         match = HEADER.fullmatch(line)
         has_weights = match is not None and match[1].lower() == b"wcnf"
         if match is None or (match[4] and (not has_weights or match[4].startswith(b"-"))):
@@ -220,7 +226,10 @@ class _Reader:
         soft = Weighting.from_digits(digits * ~is_hard, places * ~is_hard, has_decimals)
         if (clause := soft.first_past_limit()) is not None:
             self.scanner.line = self.formula._lines[clause]
-            raise InputError("the soft weights sum past 2^63-1")
+            raise InputError(
+                "the soft weights sum past 2^63-1, which is the limit; divide them by a common "
+                "factor, or mark hard clauses with 'h' or the top weight"
+            )
         return Weights.of(soft, is_hard)
 
     def _reaches_top(self, digits: Units, places: NDArray[np.int8]) -> NDArray[np.bool_]:

@@ -78,6 +78,9 @@ PROBLEMS = {
     "lp": _LP,
     "lp-max": _LP._replace(nothing_better="has a higher one", maximises=True),
     "qubo": Words("qubo", "QUBO", "energy", "solution", "has the energy {}", "has a lower one"),
+    "ising": Words(
+        "ising", "Ising model", "energy", "solution", "has the energy {}", "has a lower one"
+    ),
     "wcsp": Words(
         "wcsp",
         "weighted CSP",

@@ -4,6 +4,7 @@ import pytest
 
 import minsat
 from minsat._formats.detection import detect
+from minsat._formats.options import ReadOptions
 from minsat._formats.text import Input
 from tests.minsat.test_reading import SAVED_FORMS
 
@@ -38,7 +39,6 @@ FILES = {
         "1,5 1 0\n",
         "-1 2 0\n",
         "p what 3 2\n",
-        "\x7fELF\x02\x01 a\n",
     ],
     "graph": [
         "c hello\np edge 2 1\ne 1 2\n",
@@ -79,8 +79,8 @@ FILES = {
 }
 
 
-def detected(content, hint=None):
-    return detect(Input(io.BytesIO(content.encode("latin-1"))), hint)
+def detected(content, *options):
+    return detect(Input(io.BytesIO(content.encode("latin-1"))), ReadOptions(*options)).family
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -90,7 +90,7 @@ def test_the_content_tells_the_format(name):
 
 
 def test_wcnf_is_told_however_it_was_saved():
-    assert {detect(Input(io.BytesIO(content))) for content in SAVED_FORMS.values()} == {"wcnf"}
+    assert {detected(content.decode("latin-1")) for content in SAVED_FORMS.values()} == {"wcnf"}
 
 
 @pytest.mark.parametrize(

@@ -200,7 +200,7 @@ def test_what_may_be_a_slip_gets_a_warning(content, warning):
 def test_a_graph_without_end_is_refused(piece, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILLER_BYTES", 20_000)
     monkeypatch.setattr("minsat._problems.graph.MAX_EDGES", 20_000)
-    monkeypatch.setattr("minsat._formats.detection.LONGEST_LOOK", 0)
+    monkeypatch.setattr("minsat._formats.sample.LONGEST_LOOK", 0)
     monkeypatch.setattr(text, "CHUNK_BYTES", 10_000)
     with pytest.raises(minsat.InputError):
         read_instance(Endless(piece), ReadOptions("graph"), Request())

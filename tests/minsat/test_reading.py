@@ -129,8 +129,8 @@ def test_what_is_written_is_read_back():
         ("p what 3 2\n", ":1: expected 'p cnf"),
         ("h 1 0\np cnf 1 1\n", ":2: a 'p' line may stand only once"),
         ("p cnf 1 1\n1 0\n%\n-1 0\n", ":4: '-1' follows the '%'"),
-        (b"\x7fELF\x02\x01\x01" + bytes(50), ":1: this is binary data"),
-        (b"c\x01\x02" + bytes(50), ":1: this is binary data"),
+        (b"\x7fELF\x02\x01\x01" + bytes(50), ": this is binary data"),
+        (b"c\x01\x02" + bytes(50), ": this is binary data"),
         (b"PK\x03\x04" + bytes(50), ": this is a zip archive"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-12], ": the compressed file is cut off"),
         (lzma.compress(CLEAN.encode())[:-30], ": the compressed file is cut off"),
@@ -159,7 +159,7 @@ class Endless:
 def test_input_without_end_is_refused(piece, monkeypatch):
     for limit in ("MAX_CLAUSES", "MAX_LITERALS", "MAX_FILLER_BYTES"):
         monkeypatch.setattr(limits, limit, 20_000)
-    monkeypatch.setattr("minsat._formats.detection.LONGEST_LOOK", 100_000)
+    monkeypatch.setattr("minsat._formats.sample.LONGEST_LOOK", 100_000)
     monkeypatch.setattr(text, "CHUNK_BYTES", min(text.CHUNK_BYTES, 10_000))
     with pytest.raises(minsat.InputError):
         minsat.read(Endless(piece))

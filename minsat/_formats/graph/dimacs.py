@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 
 from minsat._basics.errors import InputError, counted
 from minsat._basics.weights import Weighting
-from minsat._formats.detection import GRAPH_KINDS
 from minsat._formats.graph.reader import (
     GAP,
     INDEX,
@@ -20,6 +19,7 @@ from minsat._formats.graph.reader import (
     run_of,
     whole_number,
 )
+from minsat._formats.signatures import GRAPH_KINDS
 from minsat._formats.text import NUMBER, parse_number, quoted
 from minsat._formats.words import weighting
 from minsat._problems.graph import Graph, check_size
@@ -38,7 +38,6 @@ class _Header(NamedTuple):
 
 
 class DimacsReader(LineReader):
-    dialect = "DIMACS"
     header: _Header | None = None
     _vertex_weights: dict[int, bytes]
     _descriptions = 0
@@ -129,8 +128,6 @@ class DimacsReader(LineReader):
 
 class BinaryReader(DimacsReader):
     """The length of a preamble, the preamble, and the lower triangle: whole bytes for each row."""
-
-    dialect = "binary DIMACS"
 
     def read(self) -> Graph:
         length, _, content = b"".join(self.text.raw()).partition(b"\n")

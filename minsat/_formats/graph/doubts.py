@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from minsat._basics.errors import counted
 from minsat._formats.graph.columns import are_times, is_counter
 from minsat._formats.graph.layout import Layout
-from minsat._formats.graph.titles import ADVICE
+from minsat._formats.graph.names import Codes
+from minsat._formats.graph.titles import ADVICE, named_ends
 from minsat._formats.table import Row
 from minsat._formats.text import is_number
 from minsat._formats.words import LineError
@@ -54,13 +55,29 @@ def of_times(weights: NDArray[np.int64], layout: Layout) -> Iterator[str]:
         yield f"{doubt}, and is read as weights"
 
 
-def of_comments(rows: Sequence[Row], names: Container[bytes], layout: Layout) -> Iterator[str]:
+def refuse_listing_titles(titles: Sequence[Row], codes: Codes) -> None:
+    """A row of vertices is no title."""
+    for line, cells in titles:
+        if len(cells) > 1 and 2 * sum(cell in codes for cell in cells) > len(cells):
+            advice = "put '# ' before a title, or give --format adjlist"
+            raise LineError(line, f"this may be a title, or a line of an adjacency list; {advice}")
+
+
+def of_comments(rows: Sequence[Row], codes: Codes, layout: Layout) -> Iterator[str]:
     """Those in the shape of an edge. One that was commented out has a name like the others."""
-    is_table = layout.separator and layout.header and layout.used[0].place == 0
-    for line, cells in rows if is_table else ():
-        if not is_number(cells[0]) and cells[0] not in names:
+    rows = [row for row in rows if row.line > layout.first_line or not _are_titles(row, codes)]
+    for line, cells in rows if layout.used[0].place == 0 else ():
+        other = cells[min(layout.used[1].place, len(cells) - 1)]
+        is_like_others = bool(codes.named or is_number(other))
+        if is_like_others and not is_number(cells[0]) and cells[0] not in codes:
             advice = "put a blank after a comment's mark, or quotes around the name"
             raise LineError(line, f"this may be a comment or an edge; {advice}")
     if rows:
         count = counted(len(rows), "comment")
         yield f"not used: {count} in the shape of an edge, as on line {rows[0].line}"
+
+
+def _are_titles(row: Row, codes: Codes) -> bool:
+    if any(cell in codes or is_number(cell) for cell in row.cells):
+        return False
+    return not codes.named or named_ends(row.cells) is not None

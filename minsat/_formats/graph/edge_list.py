@@ -14,6 +14,7 @@ from minsat._formats import table
 from minsat._formats.graph import doubts
 from minsat._formats.graph.attributes import unused_warning
 from minsat._formats.graph.counts import Counts, counts_if_any, sure_counts
+from minsat._formats.graph.declared import Declared, all_vertices, bare_declaration, declarations
 from minsat._formats.graph.layout import HASHTAG, Layout
 from minsat._formats.graph.names import Codes
 from minsat._formats.graph.notation import KEY
@@ -27,7 +28,8 @@ from minsat._problems.answers import shown
 from minsat._problems.graph import Graph, Name, check_size
 
 SPREADSHEET_ERROR = re.compile(rb"#(N/A|DIV/0!|REF!|VALUE!|NAME\?|NUM!|NULL!)(?![^,;\t])")
-KONECT_COUNTS = re.compile(rb".*\n%[ \t]*(\d{1,18})[ \t]+\d+")
+# In KONECT's other kinds of network, -1 is a weight.
+KONECT_EVENTS = (b"dynamic", b"unweighted", b"positive")
 
 
 class EdgeListReader(LineReader):
@@ -53,6 +55,7 @@ class EdgeListReader(LineReader):
         self._repeated_headers = 0
         self._keys: Counter[bytes] = Counter()
         """Those of the edges' dictionaries."""
+        self.keeps_weights |= layout.konect_weights in KONECT_EVENTS
         self.keeps_weights |= any(len(column.numbers) for column in layout.used[2:])
         return super().read()
 
@@ -70,7 +73,7 @@ class EdgeListReader(LineReader):
         self.refuse_binary(line)
         if table.is_empty(line):
             return
-        cells = layout.cells(line)
+        cells = layout.padded(layout.cells(line), line, self._width)
         if self.line < layout.first_line:
             return
         if self._is_bare and self._first is None:
@@ -82,18 +85,22 @@ class EdgeListReader(LineReader):
         self.runs = list(self._row_patterns)
 
     def _take_comment(self, line: bytes) -> None:
-        header = self._layout.header
-        if HASHTAG.match(line) and self.line > (header.line if header else self._layout.first_line):
-            cells = line[1:].split(self._layout.separator or None)
-            if len(cells) == self._width:
-                self._hidden.append(Row(self.line, cells))
+        layout = self._layout
+        if not HASHTAG.match(line) or (layout.header and self.line <= layout.header.line):
+            return
+        cells = [cell.strip() for cell in line[1:].split(layout.separator or None)]
+        weights = [cells[place] for place in self._places[2:] if place < len(cells)]
+        is_wide = len(cells) == self._width or (layout.notation.attribute and len(cells) == 2)
+        if is_wide and all(is_number(weight.replace(b",", b".") or b"1") for weight in weights):
+            self._hidden.append(Row(self.line, cells))
 
     def _take_cells(self, cells: list[bytes]) -> None:
         found, places = counted(len(cells), "column"), self._places
         if self._layout.header and not max(places) < len(cells) <= self._width:
             raise InputError(f"found {found} under a header of {self._width}")
         if len(cells) < 2 or len(cells) > 3 >= self._width:
-            raise InputError(f"expected two vertices and perhaps a weight, found {found}")
+            advice = "; for an adjacency list, give --format adjlist"
+            raise InputError(f"expected two vertices and perhaps a weight, found {found}{advice}")
         if len(cells) != self._width and not self._may_be_short:
             raise InputError(f"found {found}, but other edges have {self._width}")
         if not self._layout.header and not self._may_be_short:
@@ -103,6 +110,7 @@ class EdgeListReader(LineReader):
         one, other, *weight = (cells[place] for place in places if place < len(cells))
         if not one or not other:
             raise InputError("a vertex has no name")
+        weight = list(filter(None, weight))
         if self._has_decimal_commas and weight:
             weight = [weight[0].replace(b",", b".")]
         self.add_edge(self._codes[one], self._codes[other], *weight)
@@ -123,13 +131,14 @@ class EdgeListReader(LineReader):
             last_line, self.line = self.line, self._first.line
             self._take_cells(self._first.cells)
             self.line = last_line
-        if layout.konect and (declared := KONECT_COUNTS.match(self.text.head.lstrip())):
-            self.check_count(int(declared[1]), 2)
-        self.warnings += doubts.of_comments(self._hidden, self._codes, layout)
+        self._declared = [] if counts else self._declarations()
+        declaring = {each.line for each in declarations(layout.comments, False)}
+        hidden = [row for row in self._hidden if row.line not in declaring]
+        doubts.refuse_listing_titles(layout.titles, self._codes)
+        self.warnings += doubts.of_comments(hidden, self._codes, layout)
         self._warn_of_unused()
         if not (self.options.columns or counts or layout.konect or layout.notation.attribute):
             self._doubt_columns()
-        self.dialect = "KONECT" if layout.konect else "edge list"
         self.dialect += f"; line {header.line} is its header" if header else ""
         self.dialect += f"; line {counts.line} counts its size" if counts else ""
         self.dialect += f"; {layout.describe()}"
@@ -141,6 +150,16 @@ class EdgeListReader(LineReader):
         if self._first is None or self._layout.notation.attribute or self._codes.named:
             return None
         return counts_if_any(self._first, self.edge_table(), self.warnings.append)
+
+    def _declarations(self) -> list[Declared]:
+        layout, listed = self._layout, len(self.edge_lines)
+        found = list(declarations(layout.comments, bool(layout.konect)))
+        for line, _, edges, _ in found:
+            # SNAP may count an edge from both its ends.
+            if edges is not None and (layout.konect or edges != 2 * listed):
+                self.check_count(edges, line)
+        found = found or list(bare_declaration(layout.comments, listed))
+        return [each for each in found if each.vertices is not None][:1]
 
     def _doubt_columns(self) -> None:
         layout = self._layout
@@ -172,8 +191,7 @@ class EdgeListReader(LineReader):
                 raise LineError(0, f"no edge has the attribute {shown(attribute)}")
             layout.used.pop()
         self.warnings += unused_warning(keys, "edges")
-        if self.weighs_edges and 0 < self.unweighted < len(self.edge_lines):
-            self.warnings.append(f"{self.unweighted:,} of the edges have no weight, and weigh 1")
+        self.warn_of_missing_weights()
         if repeats := self._repeated_headers:
             self.warnings.append(f"not used: {counted(repeats, 'repeat')} of the header")
         if not self.edge_lines:
@@ -206,18 +224,44 @@ class EdgeListReader(LineReader):
 
     def _named_graph(self) -> Graph:
         ends, self.line = self.edge_table(), 0
+        if self._layout.konect_weights in KONECT_EVENTS:
+            self._refuse_removals()
         if self._layout.konect == b"bip":
             return self._two_mode_graph(ends)
         names, places = self._named(ends)
         return self.graph(names, places.reshape(-1, 2), None, self.listed_weights())
 
-    def _named(self, ends: NDArray[np.int64]) -> tuple[Sequence[Name], NDArray[np.intp]]:
+    def _refuse_removals(self) -> None:
+        weights = self.listed_weights()
+        for edge in np.flatnonzero(weights.units < 0)[:1] if weights else ():
+            cause = "KONECT's -1 removes an edge, and networks that change in time are not read"
+            raise LineError(self.edge_lines[edge], f"{cause}; list the edges of one moment")
+
+    def _named(
+        self, ends: NDArray[np.int64], is_right: bool = False
+    ) -> tuple[Sequence[Name], NDArray[np.intp]]:
+        """With the vertices that a comment declares and no edge names."""
         codes, places = np.unique(ends, return_inverse=True)
-        return self._codes.names(codes.tolist(), self.warnings.append), places
+        names = self._codes.names(codes.tolist(), self.warnings.append)
+        for line, vertices, _, right_vertices in self._declared:
+            count = (right_vertices if is_right else vertices) or 0
+            if count < len(names):
+                self.warnings.append(f"line {line} declares only {count:,} vertices")
+            elif count > len(names):
+                try:
+                    numbers = all_vertices(names, count)
+                except InputError as error:
+                    # A vertex without edges adds to no other optimum.
+                    if self.options.problem == "independent-set" or not names:
+                        raise LineError(line, error) from None
+                    self.warnings.append(f"not used: the number of vertices on line {line}")
+                else:
+                    return numbers, np.array(names, np.intp)[places] - numbers.start
+        return names, places
 
     def _two_mode_graph(self, ends: NDArray[np.int64]) -> Graph:
         """Each side has its own vertices, even where their numbers are the same."""
-        (left, ones), (right, others) = map(self._named, ends.T)
+        (left, ones), (right, others) = self._named(ends[:, 0]), self._named(ends[:, 1], True)
         self.dialect += "; bipartite, so L and R before a name tell the sides apart"
         names = [*(f"L{name}" for name in left), *(f"R{name}" for name in right)]
         weights = self.listed_weights()

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 
 from minsat._basics.errors import InputError
 from minsat._formats import table
 from minsat._formats.graph import columns
 from minsat._formats.graph.columns import Column
-from minsat._formats.graph.heading import find_heading, usual_width
+from minsat._formats.graph.heading import Heading, find_heading, usual_width
 from minsat._formats.graph.notation import Notation
 from minsat._formats.graph.titles import named_ends
 from minsat._formats.signatures import KONECT
 from minsat._formats.table import Row
-from minsat._formats.text import Input, quoted, with_plain_blanks
+from minsat._formats.text import NUMBER, Input, is_number, is_within, quoted, with_plain_blanks
 from minsat._formats.words import LineError
 
 # Above a list of numbers, `c` before a word begins a comment, and is no vertex.
@@ -24,27 +24,39 @@ BLANK_COMMENT = re.compile(rb'((?:[^"\s]|"[^"]*"|\s(?![#%]))*+)\s[#%].*')
 # Between separators a name may have blanks, as "Team #2" has.
 CELL_COMMENT = re.compile(rb'((?:[^"]|"[^"]*")*?)(?:(?<=\d)\s+[#%].*|\s[#%](?:\s.*)?)')
 HASHTAG = re.compile(rb"[#%][^\s#%]")
+HASHTAG_EDGE = rb"(?![#%%]+\s)\S+\s+[#%%]\w\S*(\s+%s)?\s*" % NUMBER
 
 Lines = Sequence[tuple[int, bytes]]
 
 
+def _has_dimacs_comments(head: bytes) -> bool:
+    """Not if each of them is as wide as the last edge, and ends as that does."""
+    if DIMACS_COMMENTS.fullmatch(head) is None:
+        return False
+    rows = [line.split() for line in head.strip().split(b"\n")]
+    return not all(
+        len(row) == len(rows[-1]) and is_number(row[-1]) for row in rows if row[:1] == [b"c"]
+    )
+
+
 class Layout:
     def __init__(self, text: Input, asked: Sequence[str] | None, weighs_edges: bool) -> None:
-        self.konect = found[1] if (found := KONECT.match(text.head)) else None
+        self.konect = found[1] if (found := re.match(KONECT, text.head)) else None
+        self.konect_weights = found[2] if found else None
         self.header: Row | None = None
         self._has_hashtags = False
-        self._has_dimacs_comments = DIMACS_COMMENTS.fullmatch(text.head) is not None
-        lines = table.sample_lines(with_plain_blanks(text.head_lines()))
+        self._has_dimacs_comments = _has_dimacs_comments(text.head)
+        written = table.sample_lines(with_plain_blanks(text.head_lines()))
         titles = [word for word in asked or () if not word.isdecimal()]
         attribute = asked[2] if asked and len(asked) > 2 and asked[2] in titles else None
-        plain = [line for _, line in lines if not self.is_comment(line)][: table.SAMPLED_ROWS]
+        plain = [line for _, line in written if not self.is_comment(line)][: table.SAMPLED_ROWS]
         self.notation = Notation(plain, attribute, weighs_edges)
         self.separator = self.notation.separator
-        lines = [(number, self.notation.as_table(line)) for number, line in lines]
+        lines = [(number, self.notation.as_table(line)) for number, line in written]
         self._has_hashtags = self._are_hashtags([line for _, line in lines])
 
         wanted = {title.lower().encode(errors="replace") for title in titles}
-        heading = find_heading(self._rows(lines), wanted, bool(self.separator))
+        heading = self._heading(lines, wanted)
         self.title_rows, self.header, self.counts, rows = heading
         if self.header is not None:
             rows = [row for row in self._rows(lines) if row.line > self.header.line]
@@ -52,6 +64,11 @@ class Layout:
             self.header = self._commented_header([at for at in lines if at[0] < rows[0].line], rows)
         self.first_line = rows[0].line if rows else 1 + max([0, *(at for at, _ in lines)])
         """That of the first row which may be an edge."""
+        above = [(at, line) for at, line in written if at < self.first_line]
+        self.comments = [(at, line) for at, line in above if self.is_comment(line)]
+        """Those above the edges."""
+        self.titles = self._rows(lines[: len(above)])[: self.title_rows]
+        rows = self._with_empty_ends(rows, dict(lines))
         self.columns = self._columns(rows)
         if asked and attribute and self.notation.attribute:
             asked = [*asked[:2], "3"]
@@ -80,6 +97,30 @@ class Layout:
             return [cell for cell in cells if cell]
         return cells
 
+    def padded(self, cells: list[bytes], line: bytes, width: int) -> list[bytes]:
+        """With the empty cells that the line has at its end, up to the table's width."""
+        if len(cells) >= width or len(cells) < 2 or not self.separator:
+            return cells
+        ending = line[len(line.rstrip(self.separator + b'" ')) :]
+        return cells + [b""] * min(ending.count(self.separator), width - len(cells))
+
+    def _with_empty_ends(self, rows: Sequence[Row], lines: dict[int, bytes]) -> list[Row]:
+        width = max((len(row.cells) for row in rows), default=0)
+        return [Row(at, self.padded(cells, lines[at], width)) for at, cells in rows]
+
+    def _heading(self, lines: Lines, asked: Collection[bytes]) -> Heading:
+        """A first row that is only short of an empty cell is an edge, if it is like the others."""
+        rows = self._rows(lines)
+        heading = find_heading(rows, asked, bool(self.separator))
+        if len(rows) > 1 and self._with_empty_ends(rows, dict(lines))[0] != rows[0]:
+            ends, others = rows[0].cells[:2], {cell for row in rows[1:] for cell in row.cells[:2]}
+            count = len(rows) - 1
+            most = count if len(rows) < table.SAMPLED_ROWS else 10**18
+            is_counts = heading.counts and is_within(ends[1], count, most)
+            if not is_counts and (heading.counts or not others.isdisjoint(ends)):
+                return Heading(0, None, None, rows)
+        return heading
+
     def _rows(self, lines: Lines) -> list[Row]:
         """A line that cannot be split is left for the reader to refuse."""
         rows: list[Row] = []
@@ -92,7 +133,7 @@ class Layout:
     def _are_hashtags(self, lines: Sequence[bytes]) -> bool:
         """Whether `#a` is a name. It is if one stands where no comment could begin."""
         if not self.separator:
-            return any(re.fullmatch(rb"#?\w+\s+#\w+(\s+[\d.]+)?", line) for line in lines)
+            return any(re.fullmatch(HASHTAG_EDGE, line) for line in lines)
         is_no_error = rb"(?![A-Z/0-9]*[!?]|N/A)"
         inner = re.compile(rb'%s"?#%s[^\s#]' % (re.escape(self.separator), is_no_error))
         return any(inner.search(line) and line[:2] not in (b"# ", b"% ") for line in lines)

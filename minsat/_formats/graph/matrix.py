@@ -18,7 +18,6 @@ from minsat._problems.graph import Graph, Name, check_size
 
 
 class MatrixReader(GraphReader):
-    dialect = "adjacency matrix"
     lists_both_ways = True
 
     def read(self) -> Graph:

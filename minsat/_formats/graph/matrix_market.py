@@ -16,7 +16,6 @@ SUPPORTED = (
 
 
 class MatrixMarketReader(LineReader):
-    dialect = "Matrix Market"
     _width = _size_line = _vertices = _entries = 0
 
     def take_line(self, line: bytes) -> None:

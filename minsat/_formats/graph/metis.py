@@ -20,7 +20,6 @@ FIRST_STATEMENT = re.compile(rb"^[ \t]*([^%\s].*)\n", re.M)
 
 
 class MetisReader(GraphReader):
-    dialect = "METIS"
     lists_both_ways = True
     _header: MetisHeader | None = None
     _header_line = _rows = 0

@@ -1,21 +1,18 @@
-"""GML, GraphML, GEXF and Pajek, as NetworkX reads them."""
+"""The formats that become a graph of NetworkX first, with attributes on vertices and edges."""
 
 from __future__ import annotations
 
-import io
 import re
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import networkx
-
 from minsat._basics.errors import InputError, counted, printable
 from minsat._basics.weights import Weighting
 from minsat._formats.graph.attributes import unused_warning, weight_attribute
+from minsat._formats.graph.networkx_parsers import PARSERS
 from minsat._formats.graph.reader import GraphReader, checked_weight
-from minsat._formats.signatures import NETWORKX_FORMATS
 from minsat._formats.text import is_number, quoted
 from minsat._formats.words import LineError, weighting
 from minsat._problems.graph import Graph, Name, check_size
@@ -26,8 +23,6 @@ NAMING = {"id", "label"}
 
 class NetworkxReader(GraphReader):
     def read(self) -> Graph:
-        head = self.text.head
-        self.dialect = next(name for name, mark in NETWORKX_FORMATS.items() if mark.match(head))
         graph = self._parsed(b"".join(self.text.chunks()))
         check_size(len(graph), graph.number_of_edges() // 2)
         places = {node: place for place, node in enumerate(graph)}
@@ -92,74 +87,3 @@ def _names(graph: Any, dialect: str) -> Sequence[Name]:
         raise InputError("two vertices have ids that are spelled alike")
     are_numbers = all(re.fullmatch(r"0|-?[1-9][0-9]{0,17}", name) for name in names)
     return list(map(int, names)) if are_numbers else names
-
-
-def _text(content: bytes) -> str:
-    try:
-        return content.decode()
-    except UnicodeError:
-        return content.decode("latin-1")
-
-
-def _gml(content: bytes) -> Any:
-    # NetworkX refuses a repeated edge otherwise.
-    text = re.sub(r"\bmultigraph\s+[01]\b", "", _text(content), count=1)
-    text = re.sub(r"(?m)^(\s*graph\s*\[)", r"\1 multigraph 1 ", text, count=1)
-    # It also takes the 1e-05 that most programs write for two words.
-    return networkx.parse_gml(
-        re.sub(r"(?<=\s)([+-]?\d+)(?=[eE][+-]?\d+\s)", r"\1.0", text), label=None
-    )
-
-
-def _xml(content: bytes) -> io.BytesIO:
-    """Wide encodings are decoded by now, whatever the file declares."""
-    if b"<!ENTITY" in content:
-        raise InputError("XML that defines entities is not read")
-    if len(re.findall(rb"<(?:\w+:)?graph[\s>]", content)) > 1:
-        raise InputError("the file holds several graphs, or nested ones; save one alone")
-    return io.BytesIO(re.sub(rb"(?i)\A\s*(<\?xml[^>]*utf-?(16|32)[^>]*>)?", b"", content))
-
-
-def _pajek(content: bytes) -> Any:
-    """NetworkX knows one section of edges and needs a line for each vertex, with its own label."""
-    text = re.sub(r"(?m)^[ \t]*%.*", "", _text(content))
-    _, *parts = re.split(r"(?m)^[ \t]*\*(\w+)(.*)", text)
-    labels: dict[str, str] = {}
-    kinds, rows, count = set(), [], 0
-    for kind, rest, body in zip(*(parts[first::3] for first in range(3)), strict=True):
-        lines = [line.strip() for line in body.split("\n") if line.strip()]
-        if kind.lower() == "vertices" and not count:
-            check_size(count := int(rest.split()[0]), 0)
-            found = (re.match(r'(\S+)\s*(?:"([^"]*)"|(\S*))', line) for line in lines)
-            labels = {each[1]: each[2] or each[3] for each in found if each}
-        elif kind.lower() in ("edges", "arcs", "matrix"):
-            kinds.update([kind.lower()] * bool(lines))
-            rows += lines
-        elif kind.lower() != "network":
-            raise InputError(f"Pajek's section {quoted(f'*{kind}'.encode())} is not supported")
-    if "matrix" in kinds and (
-        len(kinds) > 1 or {len(rows), *(len(row.split()) for row in rows)} != {count}
-    ):
-        raise InputError("Pajek's *Matrix must be square, and stand alone")
-    for row in () if "matrix" in kinds else rows:
-        if not re.fullmatch(
-            r"\d+\s+\d+(\s+([-+]?[\d.]+([eE][-+]?\d+)?(\s.*)?|[A-Za-z]+\s.*))?", row
-        ):
-            raise InputError(
-                f"expected Pajek's 'VERTEX VERTEX [WEIGHT]', found {quoted(row.encode())}"
-            )
-    vertices = [f"{vertex} {vertex}" for vertex in range(1, count + 1)]
-    section = "*" + (kinds.pop() if len(kinds) == 1 else "edges")
-    graph = networkx.parse_pajek([f"*vertices {count}", *vertices, section, *rows])
-    if len(graph) > count or not labels.keys() <= set(graph):
-        raise InputError(f"a vertex is not one of Pajek's 1 to {count}")
-    networkx.set_node_attributes(graph, labels, "label")
-    return graph
-
-
-PARSERS = {
-    "GML": _gml,
-    "GraphML": lambda content: networkx.read_graphml(_xml(content), force_multigraph=True),
-    "GEXF": lambda content: networkx.read_gexf(_xml(content)),
-    "Pajek": _pajek,
-}

@@ -47,12 +47,11 @@ def outside(vertex: int, names: range) -> InputError:
 
 
 class GraphReader(ABC):
-    dialect: str
     lists_both_ways = False
     """Whether the format names each edge from both its ends."""
 
-    def __init__(self, text: Input, request: Request, options: ReadOptions) -> None:
-        self.text, self.request, self.options = text, request, options
+    def __init__(self, text: Input, request: Request, options: ReadOptions, dialect: str) -> None:
+        self.text, self.request, self.options, self.dialect = text, request, options, dialect
         self.weighs_edges = options.problem == "max-cut"
         self.line = 0
         """The last one read, or the one that an error is about."""
@@ -105,7 +104,7 @@ class GraphReader(ABC):
 
     def _warn_of_merging(self, loops: int, listed: int, edges: int, is_weighted: bool) -> None:
         if loops:
-            advice = "; for a QUBO, write qbsolv's format" * (is_weighted and self.weighs_edges)
+            advice = "; for a QUBO, give --format qubo" * (is_weighted and self.weighs_edges)
             self.warnings.append(f"not used: {counted(loops, 'loop')}{advice}")
         if (repeats := listed - edges * (1 + self.lists_both_ways)) > 0:
             merged = "; weights are not added up" * self.weighs_edges
@@ -145,8 +144,8 @@ class LineReader(GraphReader):
     blanks = b" \t\f\v\x1a"
     """What is stripped from a line."""
 
-    def __init__(self, text: Input, request: Request, options: ReadOptions) -> None:
-        super().__init__(text, request, options)
+    def __init__(self, text: Input, request: Request, options: ReadOptions, dialect: str) -> None:
+        super().__init__(text, request, options, dialect)
         self.runs: list[re.Pattern[bytes]] = []
         """The kinds of run that `take_run` is ready for."""
         self.keeps_weights = self.weighs_edges
@@ -223,6 +222,10 @@ class LineReader(GraphReader):
         self.unweighted += count * (weights is None)
         if self.keeps_weights:
             self._weights += weights or [b"1"] * count
+
+    def warn_of_missing_weights(self) -> None:
+        if self.weighs_edges and 0 < self.unweighted < len(self.edge_lines):
+            self.warnings.append(f"{self.unweighted:,} of the edges have no weight, and weigh 1")
 
     def listed_weights(self) -> Weighting | None:
         """None if no edge has one. Unless `keeps_weights` is set, it is empty."""

@@ -1,0 +1,157 @@
+"""Evidence for the graph formats that give each vertex a line of its own."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from minsat._basics.errors import InputError
+from minsat._formats import table
+from minsat._formats.sample import Sample
+from minsat._formats.text import NUMBER, is_number, is_within
+
+# NetworkX writes the command, the time and the graph's name above its adjacency lists.
+NETWORKX_HEADER = re.compile(rb"#.*\n# GMT .*\n#.*\n")
+VERTEX_LINE = re.compile(rb"(.+?)[ \t,;|]+(\d{1,18})")
+NEIGHBOUR_LINE = re.compile(rb"(.+?)[ \t,;|]+(\{(?:['\"].*)?\})")
+BRACKETED_NAME = re.compile(rb"\((?:[^()]|\([^()]*\))*\)")
+LGL_VERTEX = re.compile(rb"#[ \t]+(\S+)")
+LGL_NEIGHBOUR = re.compile(rb"(\S+)(?:[ \t]+(%s))?" % NUMBER)
+
+
+def header_lines(head: bytes) -> int:
+    """How many lines NetworkX's header takes. No comment follows it, so there `#a` is a name."""
+    return 3 * bool(NETWORKX_HEADER.match(head))
+
+
+def is_remark(line: bytes) -> bool:
+    return re.match(rb"[#%]+(\s|$)", line) is not None
+
+
+def listed_names(line: bytes, separator: bytes) -> list[bytes]:
+    if line.startswith(b"(") and not BRACKETED_NAME.sub(b"", line).strip(b" \t,;|"):
+        return BRACKETED_NAME.findall(line)
+    return table.split(line, separator, strictly=True)
+
+
+def list_separator(lines: Sequence[bytes]) -> bytes:
+    """A vertex without neighbours has none, and so cannot vote."""
+    separated = [line for line in lines[:50] if table.separator_of([line])]
+    return table.separator_of(separated) if 2 * len(separated) >= _wide(lines[:50]) else b""
+
+
+def _wide(lines: Sequence[bytes]) -> int:
+    return sum(len(line.split()) > 1 for line in lines)
+
+
+def listed_lines(head: bytes) -> list[bytes]:
+    lines = map(bytes.strip, head.split(b"\n")[header_lines(head) :])
+    return [line for line in lines if line and not is_remark(line)]
+
+
+def is_multiline(sample: Sample) -> bool:
+    """A vertex and its degree, over a neighbour and a dictionary."""
+    lines = listed_lines(sample.text.head_lines())
+    has_header = header_lines(sample.head) > 0
+    for place, line in enumerate(lines):
+        if (vertex := VERTEX_LINE.fullmatch(line)) is None or NEIGHBOUR_LINE.fullmatch(line):
+            return False
+        if int(vertex[2]):
+            neighbour = NEIGHBOUR_LINE.fullmatch(b"".join(lines[place + 1 : place + 2]))
+            name = BRACKETED_NAME.sub(b"x", neighbour[1]) if neighbour else b""
+            return bool(name) and (has_header or len(re.split(rb"[\s,;|]+", name)) == 1)
+    return has_header and bool(lines)
+
+
+def is_adjacency_list(sample: Sample) -> bool:
+    """Each name begins exactly one line, and the lines are not those of an edge list."""
+    rows, has_header = _rows_with_own_first_names(sample), header_lines(sample.head) > 0
+    firsts = {row[0] for row in rows}
+    if not rows or not sample.text.is_whole or not all(map(firsts.issuperset, rows)):
+        # The reader says what is amiss, but older NetworkX gave edge lists this header too.
+        widths = {len(line.split()) for line in listed_lines(sample.text.head_lines())}
+        return has_header and b"{" not in sample.head and widths not in ({2}, {3})
+    widths = {len(row) for row in rows}
+    if has_header:
+        return True
+    if widths == {1}:
+        return False
+    if widths <= {2, 3} and all(is_number(row[2]) for row in rows if len(row) == 3):
+        arcs = {(row[0], other) for row in rows for other in row[1:]}
+        if 3 in widths and len(rows) > 3 and all(arc[::-1] in arcs for arc in arcs):
+            raise _doubt("weighted edges", "--columns 1,2,3")
+        return False
+    if sample.hint is None and sample.is_numeric and rows[-1][-1] == b"0":
+        raise _doubt("WCNF", "--format wcnf")
+    is_counted = len(rows[0]) == 2 and rows[0][1] == b"%d" % (len(rows) - 1)
+    if sample.hint is None and sample.is_numeric and is_counted and 1 not in widths:
+        raise _doubt("an auction", "--format auction")
+    return True
+
+
+def _doubt(other: str, option: str) -> InputError:
+    return InputError(
+        f"it may be an adjacency list or {other}; say which with --format adjlist or {option}"
+    )
+
+
+def _rows_with_own_first_names(sample: Sample) -> list[list[bytes]]:
+    """None of them if two begin alike. Only the whole file shows that each name has a line."""
+    while True:
+        lines = listed_lines(sample.text.head_lines())
+        separator, rows = list_separator(lines), dict[bytes, list[bytes]]()
+        for line in lines:
+            try:
+                row = listed_names(line, separator)
+            except InputError:
+                return []
+            if not row or rows.setdefault(row[0], row) is not row:
+                return []
+        widths = {len(row) for row in rows.values()}
+        are_clauses = all(row[-1] == b"0" and len(row) > 1 for row in rows.values())
+        if not header_lines(sample.head) and (are_clauses or widths in ({2}, {3})):
+            return [] if are_clauses else list(rows.values())
+        if not sample.look_further():
+            return list(rows.values())
+
+
+def is_lgl(sample: Sample) -> bool:
+    """`# VERTEX` above its neighbours. With weights, that is also a comment above edges."""
+    hubs, rows = list[bytes](), list[tuple[bytes, bytes, bytes | None]]()
+    for line in filter(None, map(bytes.strip, sample.text.head_lines().split(b"\n"))):
+        if vertex := LGL_VERTEX.fullmatch(line):
+            hubs.append(vertex[1])
+        elif hubs and (neighbour := LGL_NEIGHBOUR.fullmatch(line)):
+            rows.append((hubs[-1], neighbour[1], neighbour[2]))
+        else:
+            return False
+    names, weights = {row[1] for row in rows}, [row[2] for row in rows if row[2]]
+    are_numbers = bool(rows) and all(map(is_number, names))
+    if not hubs or any(re.search(rb"[,;|]|\d-+>?\d|--|->", name) for name in names - set(hubs)):
+        return False
+    are_pairs = are_numbers and weights and all(is_within(each, 0, 10**18) for each in weights)
+    if are_pairs and not any(map(is_number, hubs)):
+        return False
+    is_linked = not names.isdisjoint(hubs) and all(hub != name for hub, name, _ in rows)
+    if rows and (not weights or is_linked):
+        return True
+    raise InputError(
+        "it may be LGL, where '# NAME' stands above that vertex's neighbours, or an edge list "
+        "with comments; say which with --format lgl or --columns 1,2"
+    )
+
+
+def is_tgf(sample: Sample) -> bool:
+    """Numbered vertices with their labels, a lone #, and edges between those numbers."""
+    above, mark, below = sample.text.head_lines().partition(b"\n#\n")
+    vertices, edges = ([line.split() for line in listed_lines(part)] for part in (above, below))
+    if not mark or not vertices or not edges or any(_is_pair(row) for row in vertices):
+        return False
+    ids = {row[0] for row in vertices}
+    return len(ids) == len(vertices) and all(
+        _is_pair(row) and ids.issuperset(row[:2]) for row in edges
+    )
+
+
+def _is_pair(row: Sequence[bytes]) -> bool:
+    return len(row) > 1 and row[0].isdigit() and row[1].isdigit()
