@@ -35,6 +35,9 @@ _SETTINGS = {
     "relative_gap_limit": 0,
     "catch_sigint_signal": False,
     "linearization_level": 2,
+    # With the presolve steps on rows that include or overlap others, OR-Tools 9.15 has proved a
+    # wrong optimum of a linear model: https://github.com/google/or-tools/issues/5293
+    "presolve_inclusion_work_limit": 0,
 }
 
 

@@ -45,6 +45,17 @@ def test_values_are_exact_up_to_the_sums_that_it_declines():
         CpsatEngine(problem, TestLink(problem), 0)
 
 
+def test_the_presolve_steps_on_included_rows_do_not_run(capfd):
+    def log(**settings):
+        make_engine = partial(CpsatEngine, log_search_progress=True, **settings)
+        contract.check_root(make_engine, min_ksat(1, 12, 50), 0)
+        return capfd.readouterr().out
+
+    ours, usual = log(), log(presolve_inclusion_work_limit=10**8)
+    for step in ("ProcessAtMostOneAndLinear", "DetectDominatedLinearConstraints", "ProcessSetPPC"):
+        assert f"[{step}]" in usual and f"[{step}]" not in ours
+
+
 def test_pauses_change_nothing_and_nothing_is_printed(capfd):
     problem = min_ksat(1, 20, 80)
     straight, paused = TestLink(problem), TestLink(problem, polls=1)
