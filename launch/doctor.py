@@ -6,6 +6,7 @@ import os
 import platform
 import shutil
 from importlib.metadata import version
+from importlib.util import find_spec
 
 from minsat._basics.errors import printable
 from minsat._engines.kernels import store
@@ -39,6 +40,7 @@ def doctor() -> int:
         if launcher is None:
             _memory(machine.usable_cpus())
         _cache()
+        _libraries()
         _mpi()
     if launcher is None:
         _say("launcher", "none, or an srun of one task: the workers are local processes")
@@ -86,6 +88,12 @@ def _cache() -> None:
     if compiled < len(entries):
         advice.append(f"run `{PROGRAM} warm` on this kind of node, or the first solve compiles")
     _say("cache", f"{folder or 'no writable folder'}: {finding}", *advice)
+
+
+def _libraries() -> None:
+    for library, engine in (("ortools", "cpsat"), ("highspy", "ilp")):
+        if find_spec(library) is None:
+            _say("engines", f"{library} is not installed, so the race goes without {engine}")
 
 
 def _mpi() -> None:

@@ -7,6 +7,7 @@ import os
 import re
 import warnings
 from contextlib import suppress
+from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ from .launcher import Protocol
 
 NO_LIBRARY = (
     "mpi4py finds no MPI library: load your site's MPI, or install this package's `mpich` extra"
+    if find_spec("mpi4py")
+    else "mpi4py is not installed: load your site's MPI, and install this package's `mpi` extra"
 )
 
 

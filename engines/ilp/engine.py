@@ -154,8 +154,8 @@ class IlpEngine(LinearEngine):
 
     def _build_exact_engine(self, model: Model) -> LinearEngine:
         if len(model.variables) > TINY_MODEL:
-            from ..cpsat.engine import CpsatEngine
+            with suppress(Declined, ImportError):
+                from ..cpsat.engine import CpsatEngine
 
-            with suppress(Declined):
                 return CpsatEngine(self.problem, self.link, self.seed, slice_work=self.slice_work)
         return EnumerationEngine(self.problem, self.link, self.seed, slice_work=self.slice_work)

@@ -10,7 +10,7 @@ import pytest
 from tests.support.command import ROOT, checked_objective, mpirun, run
 
 FOLDERS = ["engines", "launch", "minsat", "portfolio", "slurm"]
-PROJECT = [*FOLDERS, "pyproject.toml", "README.md", "LICENSE"]
+PROJECT = [*FOLDERS, "hatch_build.py", "pyproject.toml", "README.md", "LICENSE"]
 
 
 def succeed(*words, **options):

@@ -185,3 +185,10 @@ def test_an_empty_problem_scores_zero(variables):
     link = TestLink(problem)
     assert started(problem, link).run()
     assert link.best == 0
+
+
+def test_without_or_tools_enumeration_confirms_the_answer(monkeypatch):
+    monkeypatch.setitem(sys.modules, "minsat._engines.cpsat.engine", None)
+    monkeypatch.setattr(ilp, "TINY_MODEL", 0)
+    for seed in range(5):
+        contract.check_root(IlpEngine, min_ksat(seed, 8, 30, heaviest=2**40), seed)
