@@ -7,24 +7,17 @@ from collections.abc import Callable
 from minsat._basics.request import Request
 from minsat._engines.engine import AnyState
 from minsat._engines.kernels.loader import load
-from minsat._engines.problem import NO_SCORE, Assignment, Cube
+from minsat._engines.links import ForwardingLink
+from minsat._engines.problem import NO_SCORE, Assignment
 
 
-class LoneLink:
+class LoneLink(ForwardingLink):
     """A subclass says in `poll` when to pause."""
 
     budget, memory = 0, 2**31
 
     def __init__(self, best: int = NO_SCORE, incumbent: Assignment | None = None) -> None:
-        self.best, self.incumbent = best, incumbent
-        self.shared: list[Cube] = []
-
-    def found(self, assignment: Assignment, score: int) -> None:
-        if score > self.best:
-            self.best, self.incumbent = score, assignment.copy()
-
-    def share(self, clause: Cube) -> None:
-        pass
+        super().__init__(None, best=best, incumbent=incumbent)
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
         return load(entry, Request())

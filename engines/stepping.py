@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
+import sys
+import threading
+from abc import ABC, abstractmethod
 from collections.abc import Generator
-from typing import TypeAlias, TypeVar
+from queue import Empty, Queue, SimpleQueue
+from typing import Generic, TypeAlias, TypeVar
 
 from .engine import Engine, Link
 from .pace import Pace
@@ -107,3 +110,57 @@ class PacedEngine(SteppedEngine):
         """Take note of a bound proved for the current cube."""
         self._bound = min(self._bound, bound)
         self._pace.note(self.cube_work, self._bound)
+
+
+class LibraryRun(ABC, Generic[Result]):
+    """A library's search on a thread of its own, which waits in a callback until it is let go."""
+
+    def __init__(self, name: str, wait_seconds: float) -> None:
+        self._wait_seconds, self._stopping = wait_seconds, False
+        self._reports: Queue[Result | BaseException] = Queue()
+        self._turns: SimpleQueue[None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._main, name=name, daemon=True)
+
+    @abstractmethod
+    def _solve(self) -> Result:
+        """The whole search, on the thread. Returns the last report."""
+
+    def _interrupt(self) -> None:
+        """For a library whose callback cannot stop it."""
+
+    def advance(self) -> Steps[Result]:
+        """Let the library work until its next report, which may take seconds."""
+        if self._thread.ident is None:
+            self._thread.start()
+        else:
+            self._turns.put(None)
+        while True:
+            try:
+                report = self._reports.get(timeout=self._wait_seconds)
+            except Empty:
+                yield WAITING
+                continue
+            if isinstance(report, BaseException):
+                raise report
+            return report
+
+    def close(self) -> None:
+        if sys.is_finalizing():
+            return  # A thread that woke now would be killed in the library, and abort the process.
+        self._stopping = True
+        self._turns.put(None)
+        # A request to stop is lost if it comes before the search has begun.
+        while self._thread.is_alive() and self._thread is not threading.current_thread():
+            self._interrupt()
+            self._thread.join(self._wait_seconds)
+
+    def _main(self) -> None:
+        try:
+            self._reports.put(self._solve())
+        except BaseException as error:
+            self._reports.put(error)
+
+    def _hand_over(self, report: Result) -> None:
+        if not self._stopping:
+            self._reports.put(report)
+            self._turns.get()

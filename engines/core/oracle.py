@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from pysat.solvers import Cadical300, Glucose3, Minisat22, MinisatEP
 
 from ..engine import SLICE_WORK, Declined
+from ..literals import signed
 from ..problem import Assignment, Clauses
 from ..stepping import Steps
 
@@ -36,16 +36,11 @@ def solver_bytes(variables: int, clauses: int, literals: int) -> int:
     return 250 * variables + 70 * clauses + 24 * literals
 
 
-def signed(literals: NDArray[np.int32]) -> list[int]:
-    numbers: list[int] = (((literals >> 1) + 1) * (1 - 2 * (literals & 1))).tolist()
-    return numbers
-
-
 def batches(clauses: Clauses) -> Iterator[list[list[int]]]:
     """Signed clauses, a few at a time: as lists they take twenty times the memory."""
     for first in range(0, len(clauses), LOAD_BATCH):
         starts = clauses.starts[first : first + LOAD_BATCH + 1]
-        literals = signed(clauses.literals[starts[0] : starts[-1]])
+        literals = signed(clauses.literals[starts[0] : starts[-1]]).tolist()
         yield [literals[start:stop] for start, stop in pairwise((starts - starts[0]).tolist())]
 
 

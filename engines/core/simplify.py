@@ -7,9 +7,9 @@ clauses are frozen, so the same values of them extend to a solution, and every c
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 from pysat.process import Processor
 
+from ..literals import unsigned
 from ..problem import Assignment, Clauses, Problem
 from .oracle import batches
 
@@ -41,17 +41,16 @@ class Simplified:
         )
         self.is_refuted = not result.status
         self.work = WORK_PER_LITERAL * len(original.hard.literals)
-        signed = Clauses.of(result.clauses if result.status else [])
-        hard = 2 * (np.abs(signed.literals) - 1) + (signed.literals < 0)
-        self.kept = np.union1d(frozen, hard >> 1)
+        hard = unsigned(Clauses.of(result.clauses if result.status else []))
+        self.kept = np.union1d(frozen, hard.literals >> 1)
 
-        def renumbered(literals: NDArray[np.int32], like: Clauses) -> Clauses:
-            places = np.searchsorted(self.kept, literals >> 1).astype(np.int32)
-            return Clauses(2 * places + (literals & 1), like.starts)
+        def renumbered(clauses: Clauses) -> Clauses:
+            places = np.searchsorted(self.kept, clauses.literals >> 1).astype(np.int32)
+            return Clauses(2 * places + (clauses.literals & 1), clauses.starts)
 
-        soft = renumbered(original.soft.literals, original.soft)
+        soft = renumbered(original.soft)
         self.formula = Problem(
-            len(self.kept), renumbered(hard, signed), soft, original.weights, original.maxsat
+            len(self.kept), renumbered(hard), soft, original.weights, original.maxsat
         )
 
     def restore(self, values: Assignment) -> Assignment:

@@ -14,7 +14,7 @@ from ..linear.capacity import Capacity
 from ..linear.engine import LinearEngine
 from ..linear.model import Model, merged_model
 from ..problem import NO_SCORE, Cube, Problem
-from ..stepping import WAITING, Steps
+from ..stepping import Steps
 from .attempt import Attempt
 from .program import Program
 
@@ -88,8 +88,7 @@ class CpsatEngine(LinearEngine):
         counted, visited_before = -SETUP_WORK - len(model.rows.coefficients), self.visited
         with closing(Attempt(program.proto, settings)) as attempt:
             while True:
-                while (progress := attempt.advance()) is None:
-                    yield WAITING
+                progress = yield from attempt.advance()
                 self.visited = max(self.visited, visited_before + progress.branches)
                 if progress.values is not None and progress.values != self._own_values:
                     point = program.point(progress.values)

@@ -19,6 +19,7 @@ from ..enumeration.engine import EnumerationEngine
 from ..linear.capacity import Capacity
 from ..linear.engine import LinearEngine
 from ..linear.model import Model, merged_model
+from ..links import IncumbentWatch
 from ..packing import is_packing
 from ..problem import NO_SCORE, Cube, Problem
 from ..stepping import Steps
@@ -87,12 +88,10 @@ class IlpEngine(LinearEngine):
             cutoff = model.offset - known - 1 + margin(self.problem)
             options["objective_bound"] = cutoff * self._unit
         with closing(Run(model, cube, options, self._unit, self.slice_work, integral=True)) as run:
-            suggested = None
+            watch = IncumbentWatch(self.link)
             while True:
-                incumbent = self.link.incumbent
-                if incumbent is not None and incumbent is not suggested and not cube:
-                    suggested = incumbent
-                    run.suggestion = model.point_of(self.problem, suggested).astype(np.float64)
+                if not cube and (incumbent := watch.take_new()) is not None:
+                    run.suggestion = model.point_of(self.problem, incumbent).astype(np.float64)
                 progress = yield from run.advance()
                 self.visited = visited_before + progress.nodes
                 if progress.point is not None:

@@ -9,9 +9,6 @@ from __future__ import annotations
 
 import math
 import re
-import sys
-import threading
-from queue import Empty, Queue, SimpleQueue
 from typing import Any, NamedTuple
 
 import highspy
@@ -20,7 +17,7 @@ from numpy.typing import NDArray
 
 from ..linear.model import Model
 from ..problem import Cube
-from ..stepping import WAITING, Steps
+from ..stepping import LibraryRun
 from .precision import row_units
 
 Callback = highspy.cb.HighsCallbackType
@@ -47,7 +44,7 @@ TREE_SPEEDUP = 5
 """An iteration at the root also pays for the cuts of its round."""
 
 
-class Run:
+class Run(LibraryRun[Progress]):
     def __init__(
         self,
         model: Model,
@@ -58,6 +55,7 @@ class Run:
         *,
         integral: bool,
     ) -> None:
+        super().__init__("highs", WAIT_SECONDS)
         self._model = model
         self._cost_unit = cost_unit
         self._cube = model.columns_of(cube)
@@ -72,40 +70,6 @@ class Run:
         """A solution from elsewhere, which HiGHS takes when it next asks for one."""
         self._iterations = 0
         self._work = 0
-        self._stopping = False
-        self._reports: Queue[Progress | BaseException] = Queue()
-        self._turns: SimpleQueue[None] = SimpleQueue()
-        self._thread = threading.Thread(target=self._main, name="highs", daemon=True)
-
-    def advance(self) -> Steps[Progress]:
-        """Let HiGHS work for a slice. Its heuristics may take seconds to call back."""
-        if self._thread.ident is None:
-            self._thread.start()
-        else:
-            self._turns.put(None)
-        while True:
-            try:
-                report = self._reports.get(timeout=WAIT_SECONDS)
-            except Empty:
-                yield WAITING
-                continue
-            if isinstance(report, BaseException):
-                raise report
-            return report
-
-    def close(self) -> None:
-        if sys.is_finalizing():
-            return  # A thread that woke now would be killed inside HiGHS, and abort the process.
-        self._stopping = True
-        self._turns.put(None)
-        if self._thread.ident is not None and self._thread is not threading.current_thread():
-            self._thread.join()
-
-    def _main(self) -> None:
-        try:
-            self._reports.put(self._solve())
-        except BaseException as error:
-            self._reports.put(error)
 
     def _solve(self) -> Progress:
         highs = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -171,11 +135,6 @@ class Run:
             work, self._work = self._work, 0
             self._hand_over(Progress(work, self._nodes, least_cost))
         reply.user_interrupt = self._stopping
-
-    def _hand_over(self, progress: Progress) -> None:
-        if not self._stopping:
-            self._reports.put(progress)
-            self._turns.get()
 
 
 def _pass_model(

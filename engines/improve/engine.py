@@ -18,6 +18,7 @@ from ..core.oracle import Oracle
 from ..core.simplify import Simplified
 from ..encodings import encode
 from ..engine import SLICE_WORK, Link
+from ..links import IncumbentWatch
 from ..problem import NO_SCORE, Assignment, Cube, Problem
 from ..stepping import SteppedEngine, Steps
 
@@ -63,7 +64,7 @@ class _Climb:
         self._met = np.zeros(len(self._goals), bool)
         self._earned = NO_SCORE
         self._score = NO_SCORE
-        self._last_seen: Assignment | None = None
+        self._watch = IncumbentWatch(engine.link)
 
     def steps(self) -> Steps[None]:
         """Ends if there is no solution, or one that meets every goal."""
@@ -84,10 +85,9 @@ class _Climb:
 
     def _catch_up(self) -> Steps[None]:
         """Go on from the incumbent, if another engine has found a better one."""
-        incumbent, kept = self._link.incumbent, self._simplified.kept
-        if incumbent is None or incumbent is self._last_seen or self._link.best <= self._score:
+        if self._link.best <= self._score or (incumbent := self._watch.take_new()) is None:
             return
-        self._last_seen = incumbent
+        kept = self._simplified.kept
         values = incumbent[kept[kept < len(incumbent)]]
         numbers = np.arange(1, len(values) + 1)
         if (yield from self._oracle.solve(np.where(values, numbers, -numbers).tolist())):

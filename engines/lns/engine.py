@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..engine import SLICE_WORK, Declined, Link
+from ..links import IncumbentWatch
 from ..problem import NO_SCORE, Assignment, Cube, Problem
 from ..stepping import SteppedEngine, Steps
 from .growth import BREADTH, SCATTER, WALK
@@ -100,7 +101,7 @@ class LnsEngine(SteppedEngine):
             raise Declined("it has no variable to choose")
         self._kinds = [Kind(way, fixing) for way in (WALK, BREADTH, SCATTER) for fixing in fixings]
         self._budget, self._sideways, self._rng = budget, sideways, random.Random(seed)
-        self._last_seen: Assignment | None = None
+        self._watch = IncumbentWatch(link)
         self._is_costly = np.zeros(2 * problem.variables, bool)
         self._is_costly[problem.soft.literals ^ int(problem.maxsat)] = True
 
@@ -127,10 +128,8 @@ class LnsEngine(SteppedEngine):
         return Solution(incumbent, self.problem.score(incumbent))
 
     def _catch_up(self, current: Solution) -> Steps[Solution]:
-        incumbent = self.link.incumbent
-        if incumbent is None or incumbent is self._last_seen:
+        if (incumbent := self._watch.take_new()) is None:
             return current
-        self._last_seen = incumbent
         other = Solution(incumbent, self.problem.score(incumbent))
         yield self.problem.size // 100
         return other if other.score > current.score else current

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine import AnyState, Engine, Link
+from ..engine import Engine, Link
+from ..links import ForwardingLink
 from ..presolve import presolve
-from ..problem import NO_SCORE, Assignment, Clauses, Cube, Problem
+from ..problem import NO_SCORE, Assignment, Clauses, Problem
 from ..stepping import WAITING, Steps
 
 Literals = NDArray[np.int32]
@@ -30,31 +31,17 @@ class Outcome(NamedTuple):
     work: int
 
 
-class InnerLink:
+class InnerLink(ForwardingLink):
     """It pauses its engine at every poll. What the engine derives stays here: it holds only in the
     neighbourhood, or against a score that is not the incumbent's."""
 
     def __init__(self, outer: Link) -> None:
-        self._outer = outer
-        self.best = NO_SCORE
-        self.incumbent: Assignment | None = None
-        self.budget, self.memory = 0, outer.memory
-        self.shared: list[Cube] = []
+        super().__init__(outer, best=NO_SCORE, budget=0, memory=outer.memory)
         self._work = 0
 
     def poll(self, work: int) -> bool:
         self._work += work
         return False
-
-    def found(self, assignment: Assignment, score: int) -> None:
-        if score > self.best:
-            self.best, self.incumbent = score, assignment.copy()
-
-    def share(self, clause: Cube) -> None:
-        pass
-
-    def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
-        return self._outer.native(entry)
 
     def drive(self, engine: Engine, to_beat: int, budget: int) -> Steps[Outcome]:
         """Run the engine, which has been started, until it closes its cube or passes the budget."""

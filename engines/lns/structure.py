@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..engine import Link
 from ..kernels.state import int8s
+from ..network.domains import two_valued
 from ..problem import Assignment, Clauses, Problem
 from .growth import Growth, run_growth
 
@@ -31,10 +32,7 @@ class Structure:
         links = Clauses(
             (np.cumsum(is_unit, dtype=np.int32) - 1)[clauses.literals >> 1], clauses.starts
         )
-        variables = np.flatnonzero(is_unit)
-        both_signs = np.column_stack([2 * variables, 2 * variables + 1]).ravel()
-        values = Clauses.from_lengths(both_signs, np.full(len(variables), 2))
-        return Structure(values, links, link, seed)
+        return Structure(two_valued(np.flatnonzero(is_unit)), links, link, seed)
 
     @staticmethod
     def of_network(problem: Problem, link: Link, seed: int) -> Structure:

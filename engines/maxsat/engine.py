@@ -52,7 +52,7 @@ class MaxsatEngine(BinaryTreeEngine):
         self._steps_per_work = STEPS_PER_WORK // cache_slowdown(encoded.formula)
         self._slice_steps = max(1, int(slice_work * self._steps_per_work))
         self._encoded = encoded
-        self._search = Search(encoded.formula, self._settings, seed)
+        self._search: Search = Search(encoded.formula, self._settings, seed)
         self._reload_limits = _reload_limits(encoded.formula)
         mirrors = self._settings.dominance and encoded.untied is None
         self._root = mirror_cube(problem) if mirrors else ()

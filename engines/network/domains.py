@@ -48,6 +48,10 @@ def domains_of(problem: Problem) -> Domains:
         choices, forbidden = rows.terms.select(is_choice), rows.terms.select(~is_choice)
         hard = Clauses(forbidden.literals ^ 1, forbidden.starts)
         is_plain[choices.literals >> 1] = False
-    plain = np.flatnonzero(is_plain)
-    both_signs = np.column_stack([2 * plain + 1, 2 * plain]).ravel()
-    return Domains(choices + Clauses.from_lengths(both_signs, np.full(len(plain), 2)), hard)
+    return Domains(choices + two_valued(np.flatnonzero(is_plain)), hard)
+
+
+def two_valued(variables: NDArray[np.intp]) -> Clauses:
+    """For each variable, its false and its true literal."""
+    both_signs = np.column_stack([2 * variables + 1, 2 * variables]).ravel()
+    return Clauses.from_lengths(both_signs, np.full(len(variables), 2))

@@ -66,8 +66,3 @@ class _Tokens(dict[bytes, bytes]):
     def __missing__(self, token: bytes) -> bytes:
         self[token] = self._terms.sum([int(token)]).encode()
         return self[token]
-
-
-def excluding(cube: Iterable[int]) -> list[int]:
-    """The signed clause that rules out a cube."""
-    return [(literal >> 1) + 1 if literal & 1 else -(literal >> 1) - 1 for literal in cube]

@@ -15,6 +15,8 @@ STEPS_PER_WORK = 4800
 
 
 class SdpEngine(BinaryTreeEngine):
+    _search: Search
+
     def __init__(
         self, problem: Problem, link: Link, seed: int, *, slice_work: int = SLICE_WORK
     ) -> None:
@@ -59,6 +61,3 @@ class SdpEngine(BinaryTreeEngine):
 
     def _bound_at(self, depth: int) -> int:
         return min(self._path.bound[depth] * self._unit, self.problem.total_weight)
-
-    def _literals_above(self, depth: int) -> list[int]:
-        return [*self._search.cube, *self._path.literal[:depth]]

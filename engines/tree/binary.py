@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from abc import abstractmethod
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +15,12 @@ from .path import DONATED, FORCED, OPEN, SECOND, Path
 
 class BinaryTreeEngine(TreeEngine):
     _path: Path
+    _search: Any
+    """The kernel's state."""
 
-    @abstractmethod
     def _literals_above(self, depth: int) -> list[int]:
         """A cube for the path's node at this depth."""
+        return [*self._search.cube, *self._path.literal[:depth]]
 
     def _pruning_bound(self) -> int:
         """A branch is dead if its entry in `Path.bound` is no higher than this."""

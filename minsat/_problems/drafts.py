@@ -13,15 +13,11 @@ from minsat._basics.errors import InputError
 from minsat._basics.formula import Formula, checked_variable
 from minsat._basics.limits import MAX_LITERALS
 from minsat._basics.weights import HARD, Scale
+from minsat._engines.literals import unsigned
 from minsat._engines.problem import MAX_WEIGHT, Clauses
 from minsat._problems.groups import add_groups
 
 LARGEST_PAIRWISE_GROUP = 32
-
-
-def unsigned(clauses: Clauses) -> Clauses:
-    """From signed literals to the engines'."""
-    return Clauses(2 * (np.abs(clauses.literals) - 1) + (clauses.literals < 0), clauses.starts)
 
 
 class Draft:

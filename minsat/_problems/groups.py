@@ -2,21 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
 from minsat._basics.bulk import add_rows
 from minsat._basics.formula import Formula
+from minsat._engines.literals import signed
 from minsat._engines.problem import Clauses, cheapest
 
 MAX_PAIRS = 5_000_000
-
-
-def signed(literals: NDArray[Any]) -> NDArray[Any]:
-    numbers: NDArray[Any] = ((literals >> 1) + 1) * (1 - 2 * (literals & 1))
-    return numbers
 
 
 def pair_counts(groups: Clauses) -> NDArray[np.int64]:

@@ -9,8 +9,9 @@ import numpy as np
 
 from minsat._basics.formula import Formula
 from minsat._basics.request import Request
+from minsat._engines.literals import unsigned
 from minsat._engines.problem import Clauses, Linear
-from minsat._problems.drafts import Draft, unsigned
+from minsat._problems.drafts import Draft
 from minsat._problems.opb_rows import IMPOSSIBLE, Constraint, Row, normal_row, simplified
 
 # Counters propagate better than adders, and are five times as large or more.

@@ -20,8 +20,9 @@ import numpy as np
 
 from minsat._basics.request import Request
 from minsat._basics.weights import HARD
+from minsat._engines.literals import unsigned
 from minsat._engines.problem import Assignment, Clauses, Linear
-from minsat._problems.drafts import Draft, unsigned
+from minsat._problems.drafts import Draft
 from minsat._problems.instance import Reduction, Solution
 from minsat._problems.wcsp_tables import Function, Matrix, Values, as_matrix
 

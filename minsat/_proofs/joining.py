@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from pysat.solvers import Glucose3
 
+from minsat._engines.literals import excluding
 from minsat._engines.problem import Assignment, Cube
 from minsat._engines.proof.fragment import Fragment
-from minsat._engines.proof.terms import Terms, excluding
+from minsat._engines.proof.terms import Terms
 from minsat._proofs.statement import Statement
 
 COPIED_BYTES = 1 << 22

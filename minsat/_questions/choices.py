@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 from minsat._basics.bulk import add_clauses
 from minsat._basics.formula import Formula
 from minsat._basics.request import Request
+from minsat._engines.literals import unsigned
 from minsat._engines.problem import Clauses, Linear
-from minsat._problems.drafts import unsigned
 from minsat._problems.instance import Instance, Reduction, Solution
 
 Literals = NDArray[np.integer[Any]]

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from minsat._basics.request import Request
+from minsat._engines.literals import signed
 from minsat._engines.problem import NO_SCORE, Assignment, Clauses, Problem
-from minsat._problems.groups import signed
 from minsat._problems.translation import Translation
 from minsat._questions.choices import Literals
 

@@ -44,9 +44,6 @@ class BitparallelEngine(CliqueEngine):
     def _slice_work(self) -> int:
         return (self._search.partition.steps + self._search.cores.probe.steps) // STEPS_PER_WORK
 
-    def _literals_above(self, depth: int) -> list[int]:
-        return [*self._search.cube, *self._path.literal[:depth]]
-
     def _report_solution(self) -> None:
         """The path satisfies the vertices that are not live; the others are falsified."""
         partition, hard = self._search.partition, self._search.hard

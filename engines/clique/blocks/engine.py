@@ -6,15 +6,16 @@ vertices, and the packing of the others bounds the case.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine import SLICE_WORK, AnyState, Branch, Declined, Engine, Link
+from ...engine import SLICE_WORK, Branch, Declined, Engine, Link
 from ...extension import Extender
 from ...kernels.rows import group
+from ...links import ForwardingLink
 from ...problem import Assignment, Clauses, Cube, Problem
 from ...propagation import FREE, TRUE
 from ..packing.engine import PackingEngine
@@ -22,30 +23,6 @@ from .structure import find_blocks
 
 NONE_TRUE = -1
 """The case in which no selector is."""
-
-
-class _CaseLink:
-    """The packing search's link. Its scores are the whole problem's."""
-
-    incumbent, shared = None, ()
-
-    def __init__(self, link: Link, found: Callable[[Assignment, int], None]) -> None:
-        self._link, self.found, self.poll, self.share = link, found, link.poll, link.share
-
-    @property
-    def best(self) -> int:
-        return self._link.best
-
-    @property
-    def budget(self) -> int:
-        return self._link.budget
-
-    @property
-    def memory(self) -> int:
-        return self._link.memory
-
-    def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
-        return self._link.native(entry)
 
 
 class BlocksEngine(Engine):
@@ -108,7 +85,8 @@ class BlocksEngine(Engine):
         if len(vertices) == 0:
             self._found(np.zeros(0, bool), 0)
         elif self._weights[vertices].sum() > self.link.best:
-            packing, link = self._packing(vertices), _CaseLink(self.link, self._found)
+            # The packing's scores are the whole problem's, but its solutions are not.
+            packing, link = self._packing(vertices), ForwardingLink(self.link, found=self._found)
             self._search = PackingEngine(packing, link, self.seed, slice_work=self._slice_work)
             self._search.start(tuple((2 * np.flatnonzero(values[2 * vertices] == TRUE)).tolist()))
         return 1000 + len(self._blocks.side.literals) // 200 + len(vertices) ** 2 // 50

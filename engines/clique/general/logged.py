@@ -7,10 +7,12 @@ from typing import Any
 
 from ...engine import Link
 from ...kernels.state import int32s
+from ...literals import excluding
 from ...natural import as_minsat
 from ...problem import Cube, Problem
 from ...proof.fragment import FragmentWriter
-from ...proof.terms import Terms, excluding
+from ...proof.terms import Terms
+from ...tree.binary import BinaryTreeEngine
 from ...tree.path import SECOND
 from ..search import CLOSED
 from .engine import GeneralEngine
@@ -19,6 +21,8 @@ from .transcript import Transcript, run_transcribed
 
 class LoggedEngine(GeneralEngine):
     fragment: FragmentWriter
+    # The path alone, without the pure literals, which the proof does not know.
+    _literals_above = BinaryTreeEngine._literals_above
 
     def __init__(self, problem: Problem, link: Link, seed: int, **settings: Any) -> None:
         super().__init__(problem, link, seed, **settings)
@@ -53,10 +57,6 @@ class LoggedEngine(GeneralEngine):
         ]
         last = [tuple(self._literals_above(depth))] if self._is_closed else []
         self.fragment.mark(self._cubes_begun, closed + last)
-
-    def _literals_above(self, depth: int) -> list[int]:
-        """Without the pure literals, which the proof does not know."""
-        return [*self._search.cube, *self._path.literal[:depth]]
 
 
 def _natural_encoding(problem: Problem, terms: Terms) -> Iterator[str]:
