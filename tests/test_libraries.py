@@ -1,7 +1,7 @@
 """Each use of another library's internals, with neither OR-Tools, HiGHS nor mpi4py at hand.
 
 `.ci/oldest` runs this file again on the oldest releases that we allow. So it compiles only a few
-kernels, which between them use all that we add to numba.
+kernels: on bitsets, on vectors of floats, and on plain arrays.
 """
 
 import json

@@ -189,7 +189,7 @@ class Formula:
         if not isinstance(items, Iterable):
             raise InputError(f"{name} is a list, not {printable(items)[:60]}")
         admitted = self._admission(name)(items)
-        self._begin_edit()[name] = items if type(items) is list else admitted
+        self._begin_edit()[name] = items if self._may_keep(items) else admitted
 
     def _admission(self, name: str) -> Callable[[Iterable[Any]], list[Any]]:
         return self._admit_weights if name == "wght" else self._admit_clauses
@@ -201,13 +201,13 @@ class Formula:
         return checked
 
     def _admit_clauses(self, clauses: Iterable[Iterable[int]]) -> list[list[int]]:
-        """A caller's own list is kept, and so are later changes to it. Another formula's is not."""
         admitted = [each if self._may_keep(each) else _checked_literals(each) for each in clauses]
         self._admit_literals([each for clause in admitted for each in _checked_literals(clause)])
         return admitted
 
-    def _may_keep(self, clause: object) -> TypeGuard[list[int]]:
-        return clause.watcher.owner is self if type(clause) is Watched else type(clause) is list
+    def _may_keep(self, items: object) -> TypeGuard[list[Any]]:
+        """A caller's own list is kept, and so are later changes to it. Another formula's is not."""
+        return items.watcher.owner is self if type(items) is Watched else type(items) is list
 
     def _admit_weights(self, weights: Iterable[Number | float]) -> list[Number | float]:
         admitted, checked = list(weights), Weights()

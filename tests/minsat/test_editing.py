@@ -46,6 +46,7 @@ EDITS = [
     "kept = f.hard; f.append([1, 4]); kept.append([-4, 2])",
     "kept = f.soft; f.append([4], weight=2); kept[-1].append(-1)",
     "kept = f.soft[0]; gc.collect(0); f.append([4], weight=1); kept.append(2)",
+    "kept = f.hard; f.hard = []; f.hard = kept; kept.append([3, 4])",
     "own = [1]; f.hard.append(own); own.append(-2)",
     "own = [[1, 3]]; f.hard = own; own.append([2, 3])",
     "for clause in f.soft: clause.reverse()",
