@@ -125,7 +125,8 @@ def _with_constraints(instance: Instance, members: Members) -> Instance:
                 instance.names, *rows, [*compress(instance.costs, soft)], instance.top
             )
         case OpbInstance():
-            return OpbInstance(instance.names, Sum(), instance.constraints.select(is_kept))
+            kept = instance.constraints.select(is_kept)
+            return OpbInstance(instance.names, Sum(), kept, products=instance.products)
         case WcspInstance():
             functions = list(compress(instance.functions, is_kept))
             return WcspInstance(instance.domains, functions, instance.upper_bound)

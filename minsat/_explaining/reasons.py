@@ -12,7 +12,6 @@ from minsat._problems.answers import spelled
 from minsat._problems.auction import AuctionInstance
 from minsat._problems.clauses import ClauseInstance
 from minsat._problems.instance import Instance, Solution
-from minsat._problems.lp import LpInstance
 from minsat._problems.opb import OpbInstance
 from minsat._problems.opb_rows import Constraint
 from minsat._problems.qubo import Qubo
@@ -51,12 +50,14 @@ def of_constraint(
     terms = zip(row.left.coefficients[:SHOWN_TERMS], row.left.literals, strict=False)
     left = " ".join(f"{size:+} {_literal(model, literal)}" for size, literal in terms)
     left += " ..." * (len(row.left.literals) > SHOWN_TERMS)
-    text = f"{kind} {place + 1} ({left} {row.relation} {row.right})"
+    condition = f"{_literal(model, row.condition)} -> " if row.condition else ""
+    text = f"{kind} {place + 1} ({condition}{left} {row.relation} {row.right})"
     return Reason(text, place + 1, row.line or None, weight)
 
 
 def _literal(model: OpbInstance, literal: int) -> str:
-    return "~" * (literal < 0) + model.names[abs(literal) - 1]
+    factors = (model.names[variable - 1] for variable in model.factors(abs(literal)))
+    return "~" * (literal < 0) + " * ".join(factors)
 
 
 def of_function(place: int, function: Function, weight: Number | None = None) -> Reason:
@@ -105,13 +106,11 @@ def _marked(weights: Weighting, marks: np.ndarray) -> Iterator[tuple[int, Number
 
 
 def _terms(model: OpbInstance, solution: Solution) -> Iterator[Reason]:
-    truth = model.truth(solution)
+    truth = model.with_products(model.truth(solution))
     for size, literal in zip(*model.objective, strict=True):
         if truth[abs(literal) - 1] == (literal > 0):
-            weight = model.costs.scale.number(size) if isinstance(model, LpInstance) else size
-            yield Reason(f"the term {_literal(model, literal)}", weight=weight)
-    if isinstance(model, LpInstance):
-        yield Reason("the objective's constant", weight=model.offset)
+            yield Reason(f"the term {_literal(model, literal)}", weight=model.scale.number(size))
+    yield Reason("the objective's constant", weight=model.offset)
 
 
 def _of_graph(instance: GraphInstance, solution: Solution) -> Iterator[Reason]:

@@ -4,24 +4,29 @@ from __future__ import annotations
 
 import re
 from array import array
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Context, Inexact
 
 import numpy as np
 
 from minsat._basics.errors import InputError, counted
-from minsat._basics.limits import MAX_LITERALS, MAX_VARIABLES
+from minsat._basics.limits import MAX_DECIMAL_PLACES, MAX_LITERALS, MAX_VARIABLES
 from minsat._basics.request import Request
-from minsat._basics.weights import HARD, Units, as_units
+from minsat._basics.weights import HARD, Number, Units, Weighting, as_units
 from minsat._engines.kernels.state import int8s, int32s, int64s
-from minsat._engines.problem import MAX_WEIGHT, Clauses
+from minsat._engines.problem import Clauses
 from minsat._formats import lp_solve
+from minsat._formats.model_limits import check_sizes
 from minsat._formats.options import ReadOptions
 from minsat._formats.scanners import statements, tokens
 from minsat._formats.scanners.names import Names
-from minsat._formats.text import Input, quoted, with_plain_blanks
+from minsat._formats.text import Input, is_number, parse_number, quoted, with_plain_blanks
 from minsat._formats.words import LineError, scanner_for, whole_number
+from minsat._problems.instance import EXACT
 from minsat._problems.opb import OpbInstance
 from minsat._problems.opb_constraints import Constraints
-from minsat._problems.opb_rows import Sum, normal_row, positive_terms
+from minsat._problems.opb_rows import Sum
 from minsat._problems.wbo import WboInstance
 
 # A number takes in whatever might be meant as part of it, to be refused as a whole.
@@ -29,6 +34,7 @@ ODD_NUMBER = re.compile(rb"[+-]?[0-9](?:[0-9.,']|[eE][+-]?[0-9]+(?=[\s*;]))*+")
 FIRST_LONG = 1 << 62
 """From here on, a number of the parser's stands for one that is too long for it."""
 DECLARED = rb"\s*\*[^\n]*#%s=\s*(\d{1,18})"
+SCIP_COMMENT = rb"(?:\s*+\*.*\n)*?\s*+\*[ \t]*Obj\. %s[ \t]*:(.*)"
 EXPECTED = {
     statements.TERM: "a term, >=, <= or =",
     statements.SIGNED_RIGHT: "a number",
@@ -43,13 +49,14 @@ TERM_FIELDS = {"coefficients": "q", "literals": "i"}
 
 
 def read(text: Input, options: ReadOptions, request: Request) -> OpbInstance:
-    reader = _Reader(request)
+    reader = _Reader(text.head, request)
     try:
         for block in text.blocks():
             request.check_cancelled()
             reader.feed(with_plain_blanks(block))
-        instance = reader.finish(_declared(text, b"variable") or 0)
-        warnings = [] if options.format else lp_solve.doubts(text.head, instance)
+        scip = _scip_comment(text.head, "scale", 1), _scip_comment(text.head, "offset", 0)
+        instance = reader.finish(_declared(text, b"variable") or 0, *scip)
+        warnings = [] if options.format else lp_solve.doubts(text, instance)
     except InputError as error:
         raise text.error(getattr(error, "line", reader.parser.line), error) from None
     is_wbo = isinstance(instance, WboInstance)
@@ -67,12 +74,12 @@ def _declared(text: Input, what: bytes) -> int | None:
 
 
 class _Reader:
-    def __init__(self, request: Request) -> None:
+    def __init__(self, head: bytes, request: Request) -> None:
         self.parser = parser = statements.Parser()
         parser.token, parser.names = tokens.Token(), Names()
         parser.line, parser.is_line_start, parser.omits_semicolons = 1, True, True
         self.constraint_count = 0
-        self._request = request
+        self._head, self._request = head, request
         self._columns = {name: array(kind) for name, kind in (ROW_FIELDS | TERM_FIELDS).items()}
         self._long: list[int] = []
 
@@ -100,7 +107,10 @@ class _Reader:
         assert word is not None
         is_right = expects in (statements.SIGNED_RIGHT, statements.RIGHT)
         meaning = "the right-hand side" if is_right else "a coefficient"
-        number = whole_number(word[0], meaning, signed=True)
+        try:
+            number = whole_number(word[0], meaning, signed=True)
+        except InputError as error:
+            raise lp_solve.explained(error, self._line(block), self._head) from None
         size = abs(number)
         if size >= FIRST_LONG:
             self._long.append(size)
@@ -119,13 +129,14 @@ class _Reader:
 
     def _explained(self, fault: int, block: bytes) -> InputError:
         token = self.parser.token
-        line = block[block.rfind(b"\n", 0, token.start) + 1 : block.index(b"\n", token.start)]
-        if refusal := lp_solve.refusal_of(line):
-            return refusal
+        cause = f"expected {self._expected()}, not {quoted(block[token.start : token.end])}"
         if fault == statements.PRODUCT and block[token.start : token.end].isascii():
-            return InputError("products of variables are not supported")
-        found = quoted(block[token.start : token.end])
-        return InputError(f"expected {self._expected()}, not {found}")
+            cause = "products of variables are not supported"
+        return lp_solve.explained(InputError(cause), self._line(block), self._head)
+
+    def _line(self, block: bytes) -> bytes:
+        start = self.parser.token.start
+        return block[block.rfind(b"\n", 0, start) + 1 : block.index(b"\n", start)]
 
     def _exact(self, name: str) -> Units:
         numbers = np.asarray(self._columns[name])
@@ -136,7 +147,9 @@ class _Reader:
         exact[is_long] = long[np.abs(numbers[is_long]) - FIRST_LONG] * np.sign(numbers[is_long])
         return as_units(exact)
 
-    def finish(self, declared_variables: int) -> OpbInstance:
+    def finish(
+        self, declared_variables: int, scip_scale: Number, scip_offset: Number
+    ) -> OpbInstance:
         parser, columns = self.parser, self._columns
         parser.line = 0
         may_end = parser.expects == statements.END and parser.omits_semicolons
@@ -149,33 +162,72 @@ class _Reader:
             numbers[columns["literals"]], np.append(0, columns["ends"]).astype(np.int32)
         )
         kinds, lines = np.asarray(columns["kinds"]), np.asarray(columns["lines"])
-        rows = Constraints(terms, self._exact("coefficients"), kinds, self._exact("rights"), lines)
+        sizes, rights = self._exact("coefficients"), self._exact("rights")
+        rows = Constraints(terms, sizes, kinds, rights, lines, np.zeros(len(lines), np.int8))
+        rows = _without_constants(rows)
         is_heading, weights = kinds >= tokens.MINIMISE, self._exact("weights")
         for second in lines[is_heading][1:2]:
             raise LineError(second, "a second objective is not supported")
         self.constraint_count = int(np.count_nonzero(~is_heading))
-        _check_sizes(rows.select(~is_heading))
+        check_sizes(rows.select(~is_heading))
         hard, is_soft = rows.select(~is_heading & (weights == HARD)), weights != HARD
         heading, unused = rows.select(is_heading), _unused(names, declared_variables)
         if tokens.SOFT in heading.relations or (is_soft.any() and not len(heading)):
+            if (scip_scale, scip_offset) != (1, 0):
+                raise InputError("an Obj. scale or offset is not supported with soft constraints")
             top = next((int(top) for top in heading.rights if top != statements.NO_TOP), None)
             soft = rows.select(is_soft), weights[is_soft].tolist()
             return WboInstance(names, hard, *soft, top, unused)
         for line in lines[is_soft][:1]:
             raise LineError(line, "a model has soft constraints (WBO) or an objective, not both")
-        objective = Sum(heading.coefficients.tolist(), heading.terms.literals.tolist())
-        if sum(positive_terms(objective)[0]) > MAX_WEIGHT:
-            cause = "the objective's coefficients sum past the limit of 2^63-1"
-            raise LineError(heading.lines[0], cause)
-        return OpbInstance(names, objective, hard, tokens.MAXIMISE in heading.relations, unused)
+        (factor,), scale = Weighting.of([scip_scale])
+        costs = [size * int(factor) for size in heading.coefficients.tolist()]
+        offset = EXACT.multiply(
+            scip_scale, EXACT.subtract(scip_offset, sum(heading.rights.tolist()))
+        )
+        instance = OpbInstance(
+            names,
+            Sum(costs, heading.terms.literals.tolist()),
+            hard,
+            (tokens.MAXIMISE in heading.relations) != (scip_scale < 0),
+            unused,
+            scale=scale,
+            offset=int(offset) if offset == int(offset) else EXACT.normalize(offset),
+        )
+        parser.line = max(heading.lines, default=0)
+        instance.check_objective()
+        return instance
 
 
-def _check_sizes(constraints: Constraints) -> None:
-    for constraint in constraints.select(constraints.may_be_too_large()):
-        try:
-            normal_row(constraint)
-        except InputError as error:
-            raise LineError(constraint.line, error) from None
+def _without_constants(rows: Constraints) -> Constraints:
+    """They move to the right, so an objective's right is minus its constant."""
+    is_constant = rows.terms.literals == 0
+    if not is_constant.any():
+        return rows
+    lengths = rows.terms.count_marked(~is_constant)
+    return replace(
+        rows,
+        terms=Clauses.from_lengths(rows.terms.literals[~is_constant], lengths),
+        coefficients=rows.coefficients[~is_constant],
+        rights=as_units(rows.rights.astype(object) - rows.sums(is_constant)),
+    )
+
+
+def _scip_comment(head: bytes, what: str, default: int) -> Number:
+    """SCIP's objective is its scale times the sum of the written terms and its offset."""
+    found = re.match(SCIP_COMMENT % what.encode(), head)
+    if found is None:
+        return default
+    top, _, bottom = found[1].strip().partition(b"/")
+    if is_number(top) and re.fullmatch(rb"|0*[1-9]\d{0,99}", bottom):
+        # A fraction is read if it is a decimal.
+        with suppress(Inexact):
+            context = Context(prec=MAX_DECIMAL_PLACES, traps=[Inexact])
+            number = context.divide(parse_number(top), int(bottom or 1))
+            if number or not default:
+                return int(number) if number == int(number) else context.normalize(number)
+    line = head.count(b"\n", 0, found.end()) + 1
+    raise LineError(line, f"the objective's {what} cannot be {quoted(found[1].strip())}")
 
 
 def _in_order(words: list[bytes]) -> tuple[list[str], Units]:

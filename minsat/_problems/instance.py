@@ -82,6 +82,10 @@ class Instance(ABC):
         """
         return self, 0
 
+    def infeasibility_warning(self) -> str | None:
+        """For a problem that has proved infeasible: a likely cause that the user may not see."""
+        return None
+
     @abstractmethod
     def reduce(self, request: Request) -> Reduction:
         """Raises InputError past a limit."""

@@ -1,51 +1,61 @@
-"""A binary linear program from an LP or MPS file. Its objective may have decimals."""
+"""A program over binary variables, from an LP or MPS file."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable
+from typing import NamedTuple
 
+from minsat._basics.errors import InputError
 from minsat._basics.request import Request
-from minsat._basics.weights import Number, Weighting
-from minsat._engines.problem import Assignment
-from minsat._problems.fingerprint import digest
-from minsat._problems.instance import EXACT, Instance, Reduction
+from minsat._basics.weights import Number, format_number
 from minsat._problems.opb import OpbInstance
 from minsat._problems.opb_constraints import Constraints
 from minsat._problems.opb_rows import Sum
 
+MOST_CONFLICTS = 10_000
+MOST_TERMS = 100_000
+"""Within these two, a search for the cause of infeasibility takes about a second."""
+
+
+class Loosened(NamedTuple):
+    """The constraints, with room for an error in the last place of each long decimal."""
+
+    constraints: Constraints
+    example: Number
+    line: int
+
 
 class LpInstance(OpbInstance):
-    def __init__(
-        self,
-        names: Sequence[str],
-        costs: Weighting,
-        offset: Number,
-        constraints: Constraints,
-        maximises: bool,
-    ) -> None:
-        """There is a cost for each name."""
-        objective = Sum(costs.units.tolist(), range(1, len(names) + 1))
-        super().__init__(names, objective, constraints, maximises)
-        self.problem, self.costs, self.offset = "lp-max" if maximises else "lp", costs, offset
+    loosen: Callable[[], Loosened | None] | None = None
 
-    def fingerprint(self) -> str:
-        return digest(super().fingerprint(), self.costs.scale.places, str(self.offset))
+    def _extras(self) -> list[int | str]:
+        return [self.scale.places, str(self.offset), *map(str, self.products)]
 
-    def _number(self, units: int) -> Number:
-        number = self.costs.scale.number(units)
-        are_whole = isinstance(number, int) and isinstance(self.offset, int)
-        return number + self.offset if are_whole else EXACT.add(number, self.offset)
+    def infeasibility_warning(self) -> str | None:
+        loosened = self.loosen() if self.loosen else None
+        if loosened is None or (is_cause := self._has_solution(loosened.constraints)) is False:
+            return None
+        return (
+            f"warning: rounded decimals such as {format_number(loosened.example)} (line "
+            f"{loosened.line}) {'are' if is_cause else 'may be'} all that makes this infeasible: "
+            "numbers are taken exactly, with no tolerance; scale such rows to whole numbers"
+        )
 
-    def _objective(self, truth: Assignment) -> Number:
-        return self._number(self.objective.value(truth.tolist()))
+    def _has_solution(self, constraints: Constraints) -> bool | None:
+        """None if a short search cannot tell."""
+        from pysat.solvers import Solver
 
-    def rounded(self) -> tuple[Instance, Number]:
-        costs, error = self.costs.rounded()
-        return LpInstance(self.names, costs, self.offset, self.constraints, self.maximises), error
-
-    def reduce(self, request: Request) -> Reduction:
-        reduction = super().reduce(request)
-        weights = reduction.formula._weights
-        weights.places, weights.has_decimals = self.costs.scale
-        return replace(reduction, constant=self._number(int(reduction.constant)))
+        if len(constraints.coefficients) > MOST_TERMS:
+            return None
+        model = OpbInstance(self.names, Sum(), constraints, products=self.products)
+        try:
+            formula = model.reduce(Request(needs_clauses=False)).formula
+        except InputError:
+            return None
+        if formula._rows_only:
+            return None
+        with Solver(name="glucose42") as solver:
+            solver.append_formula(formula.hard)
+            solver.conf_budget(MOST_CONFLICTS)
+            has_solution: bool | None = solver.solve_limited()
+        return has_solution

@@ -34,13 +34,18 @@ class Constraints:
     """As places in RELATIONS."""
     rights: Units
     lines: NDArray[Any]
+    conditions: NDArray[Any]
+    """A literal that must be true for the constraint to bind, or 0."""
 
     @staticmethod
     def joined(parts: Iterable[Constraints]) -> Constraints:
-        terms, *columns = zip(
-            *((p.terms, p.coefficients, p.relations, p.rights, p.lines) for p in parts), strict=True
-        )
+        fields = ((part.terms, part.coefficients, *part._by_row) for part in parts)
+        terms, *columns = zip(*fields, strict=True)
         return Constraints(reduce(operator.add, terms), *map(np.concatenate, columns))
+
+    @property
+    def _by_row(self) -> tuple[NDArray[Any], ...]:
+        return self.relations, self.rights, self.lines, self.conditions
 
     def __len__(self) -> int:
         return len(self.terms)
@@ -48,16 +53,16 @@ class Constraints:
     def __iter__(self) -> Iterator[Constraint]:
         coefficients, literals = self.coefficients.tolist(), self.terms.literals.tolist()
         spans, relations = pairwise(self.terms.starts.tolist()), list(RELATIONS)
-        columns = (column.tolist() for column in (self.relations, self.rights, self.lines))
-        for (start, stop), relation, right, line in zip(spans, *columns, strict=True):
+        columns = (column.tolist() for column in self._by_row)
+        for (start, stop), relation, right, line, condition in zip(spans, *columns, strict=True):
             left = Sum(coefficients[start:stop], literals[start:stop])
-            yield Constraint(left, relations[relation], right, line)
+            yield Constraint(left, relations[relation], right, line, condition)
 
     def select(self, wanted: NDArray[np.bool_]) -> Constraints:
         if wanted.all():
             return self
         coefficients = as_units(self.coefficients[np.repeat(wanted, self.terms.lengths())])
-        columns = (column[wanted] for column in (self.relations, self.rights, self.lines))
+        columns = (column[wanted] for column in self._by_row)
         return Constraints(self.terms.select(wanted), coefficients, *columns)
 
     @cached_property
@@ -66,7 +71,7 @@ class Constraints:
         return largest * int(self.terms.lengths().max(initial=0))
 
     def may_be_too_large(self) -> NDArray[np.bool_]:
-        """Marks all that `normal_row` might refuse."""
+        """Marks all that `normal_rows` might refuse."""
         if not self._largest_sum >> (MAX_ROW_BITS - 1):
             return np.zeros(len(self), bool)
         is_large: NDArray[np.bool_] = (
@@ -89,6 +94,9 @@ class Constraints:
         values, holds = self.values(truth), np.zeros(len(self), bool)
         for place, compare in enumerate(RELATIONS.values()):
             holds |= (self.relations == place) & compare(values, self.rights)
+        conditional = np.flatnonzero(self.conditions)
+        conditions = self.conditions[conditional]
+        holds[conditional] |= truth[np.abs(conditions) - 1] != (conditions > 0)
         return ~holds
 
     def at(self, place: int) -> Constraint:

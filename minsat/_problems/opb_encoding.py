@@ -1,8 +1,8 @@
-"""A pseudo-Boolean model as MinSAT: a soft unit clause for each term of the objective."""
+"""A pseudo-Boolean model as MinSAT: a soft clause for each term of the objective."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 import numpy as np
@@ -12,7 +12,7 @@ from minsat._basics.request import Request
 from minsat._engines.literals import unsigned
 from minsat._engines.problem import Clauses, Linear
 from minsat._problems.drafts import Draft
-from minsat._problems.opb_rows import IMPOSSIBLE, Constraint, Row, normal_row, simplified
+from minsat._problems.opb_rows import IMPOSSIBLE, Constraint, Row, normal_rows, simplified
 
 # Counters propagate better than adders, and are five times as large or more.
 MAX_COUNTED_BITS = 300
@@ -25,22 +25,22 @@ MAX_GROUPED_LITERALS = 500_000
 def encode(
     variables: int,
     constraints: Iterable[Constraint],
-    costs: Iterable[tuple[int, int]],
+    costs: Iterable[tuple[int, Sequence[int]]],
     request: Request,
 ) -> Formula:
-    """`costs` has the objective's positive coefficients, each with its literal."""
+    """`costs` has the objective's positive coefficients, each with its clause."""
     rows = []
     for constraint in constraints:
         request.check_cancelled()
-        rows.append(normal_row(constraint))
+        rows += normal_rows(constraint)
     draft = _encoded(rows, variables, request)
     rows_only = draft is None
     if draft is None:
         draft = Draft(variables)
         if IMPOSSIBLE in rows:
             draft.add([])
-    for cost, literal in costs:
-        draft.add([literal], cost)
+    for cost, clause in costs:
+        draft.add(clause, cost)
     formula = draft.formula()
     formula._rows_only = rows_only
     formula._linear = Linear(

@@ -26,6 +26,8 @@ class Constraint(NamedTuple):
     relation: str
     right: int
     line: int = 0
+    condition: int = 0
+    """If not 0, the constraint binds only where this literal is true."""
 
 
 class Row(NamedTuple):
@@ -70,6 +72,19 @@ def normal_row(constraint: Constraint) -> Row:
     if sum(row.coefficients) >> MAX_ROW_BITS:
         raise InputError(f"the constraint's coefficients sum past the limit of 2^{MAX_ROW_BITS}")
     return row
+
+
+def normal_rows(constraint: Constraint) -> list[Row]:
+    """Where a condition is false, each limit gives way by as much as the sum could pass it."""
+    row = normal_row(constraint)
+    if not constraint.condition:
+        return [row]
+    rows = []
+    for sizes, literals, _, most in (row, row.negated()) if row.least > 0 else (row,):
+        excess = max(0, sum(sizes) - most)
+        left = Sum([*sizes, excess], [*literals, constraint.condition])
+        rows.append(normal_row(Constraint(left, "<=", most + excess)))
+    return rows
 
 
 def simplified(row: Row) -> Row:

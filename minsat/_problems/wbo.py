@@ -47,13 +47,14 @@ class WboInstance(OpbInstance):
         """Each limit of a soft constraint gets a variable that is true just if it is passed."""
         from minsat._problems.opb_encoding import encode
 
-        constraints, costs = list(self.constraints), list[tuple[int, int]]()
+        constraints, costs = list(self.constraints), list[tuple[int, list[int]]]()
         for constraint, cost in zip(self.soft, self.costs, strict=True):
             request.check_cancelled()
             row = normal_row(constraint)
             for limit in (row, row.negated()) if row.least > 0 else (row,):
-                costs.append((cost, len(self.names) + len(costs) + 1))
-                constraints += _passing(limit, costs[-1][1])
+                variable = len(self.names) + len(costs) + 1
+                costs.append((cost, [variable]))
+                constraints += _passing(limit, variable)
         formula = encode(len(self.names) + len(costs), constraints, costs, request)
         return Reduction(formula, self._decode, limit=self.top)
 

@@ -85,7 +85,16 @@ class Solve:
             self._check_against_start(prepared)
         if self._options.proof is not None:
             self._finish_proof()
+        self._warn_if_infeasible()
         return self.answer()
+
+    def _warn_if_infeasible(self) -> None:
+        """Only where the whole problem is, and not just a region of it."""
+        posed = self.posed
+        is_whole = posed and not any(posed.region) and posed.worst is None
+        if posed and is_whole and self._is_infeasible():
+            for warning in filter(None, [posed.instance.infeasibility_warning()]):
+                self._observer.note(warning)
 
     def _open_proof(self) -> None:
         options, statement = self._options, self._prepared and self._prepared.statement

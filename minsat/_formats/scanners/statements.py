@@ -23,7 +23,7 @@ from minsat._formats.scanners.tokens import (
     Token,
     take_token,
 )
-from minsat._formats.scanners.words import NEWLINE, is_blank
+from minsat._formats.scanners.words import MINUS, NEWLINE, PLUS, is_blank
 
 DONE, ODD, UNEXPECTED, PRODUCT = range(4)
 # What the parser expects next.
@@ -80,6 +80,22 @@ def _close_row(parser: Parser, end: int, right: int) -> None:
 
 
 @kernel
+def _add_term(parser: Parser, literal: int) -> None:
+    """A constant has the literal 0."""
+    parser.literals[parser.term_count] = literal
+    parser.coefficients[parser.term_count] = parser.factor
+    parser.term_count += 1
+    parser.terms += 1
+    parser.expects, parser.follows_name = TERM, True
+
+
+@kernel
+def _ends_constant(token: Token) -> bool:
+    first = token.text[token.start]
+    return first == PLUS or first == MINUS or first == SEMICOLON or token.kind == RELATION
+
+
+@kernel
 def _take_in_term(parser: Parser, token: Token) -> int:
     """The parts of a term may each be left out, but stand in the order of their states."""
     expects = parser.expects
@@ -95,11 +111,7 @@ def _take_in_term(parser: Parser, token: Token) -> int:
         parser.is_negated, parser.expects = True, VARIABLE
     elif token.kind == NAME:
         variable = number_of(parser.names, token.text[token.start : token.end])
-        parser.literals[parser.term_count] = -variable if parser.is_negated else variable
-        parser.coefficients[parser.term_count] = parser.factor
-        parser.term_count += 1
-        parser.terms += 1
-        parser.expects, parser.follows_name = TERM, True
+        _add_term(parser, -variable if parser.is_negated else variable)
     else:
         return UNEXPECTED
     return DONE
@@ -179,6 +191,8 @@ def _take_outside_sum(parser: Parser, token: Token) -> int:
 def _take(parser: Parser, token: Token) -> int:
     if parser.expects == END and parser.is_line_start and not _is_mark(token, SEMICOLON):
         parser.expects, parser.omits_semicolons = STATEMENT, True
+    if parser.expects == STAR_OR_LITERAL and _ends_constant(token):
+        _add_term(parser, 0)
     if parser.expects == TERM and parser.kind != CONSTRAINT:
         _end_objective_at_line(parser, token)
     if parser.expects == STATEMENT:

@@ -113,12 +113,6 @@ LP = "Minimize\n obj: a + 2 b\nSubject To\n one: a + b >= 1\n{}End\n"
         (LP.format("Binary\n a\n"), ": read as LP, the variable 'b' is not binary"),
         (LP.format("General\n a b\n"), ": read as LP, the variable 'a' is not binary"),
         (LP.format("Binary\n a b\n")[:-4], ": read as LP, it has no End line"),
-        (LP.format(" two: 1e-14 a >= 0\nBinary\n a b\n"), ": read as LP, HiGHS's reader says"),
-        (LP.format(f" two: {2**53 + 1} a >= 1\nBinary\n a b\n"), ": read as LP, .*too large"),
-        (
-            LP.replace("2 b", "[ 2 a * b ] / 2").format("Binary\n a b\n"),
-            ": read as LP, .*quadratic",
-        ),
         (
             "NAME\nROWS\n N c\n G r\nCOLUMNS\n y c 1 r 1\nENDATA\n",
             ": read as MPS, the variable 'y'",
