@@ -68,9 +68,8 @@ def is_adjacency_list(sample: Sample) -> bool:
     rows, has_header = _rows_with_own_first_names(sample), header_lines(sample.head) > 0
     firsts = {row[0] for row in rows}
     if not rows or not sample.text.is_whole or not all(map(firsts.issuperset, rows)):
-        # The reader says what is amiss, but older NetworkX gave edge lists this header too.
-        widths = {len(line.split()) for line in listed_lines(sample.text.head_lines())}
-        return has_header and b"{" not in sample.head and widths not in ({2}, {3})
+        # The reader says what is amiss.
+        return has_header and not _are_edges(listed_lines(sample.text.head_lines()))
     widths = {len(row) for row in rows}
     if has_header:
         return True
@@ -87,6 +86,14 @@ def is_adjacency_list(sample: Sample) -> bool:
     if sample.hint is None and sample.is_numeric and is_counted and 1 not in widths:
         raise _doubt("an auction", "--format auction")
     return True
+
+
+def _are_edges(lines: Sequence[bytes]) -> bool:
+    """Older NetworkX gave its header to edge lists too."""
+    rows = [line.partition(b"{")[0].split() for line in lines]
+    if {len(row) for row in rows} not in ({2}, {3}):
+        return False
+    return not {row[0] for row in rows}.isdisjoint(row[1] for row in rows)
 
 
 def _doubt(other: str, option: str) -> InputError:
@@ -129,11 +136,12 @@ def is_lgl(sample: Sample) -> bool:
     are_numbers = bool(rows) and all(map(is_number, names))
     if not hubs or any(re.search(rb"[,;|]|\d-+>?\d|--|->", name) for name in names - set(hubs)):
         return False
-    are_pairs = are_numbers and weights and all(is_within(each, 0, 10**18) for each in weights)
-    if are_pairs and not any(map(is_number, hubs)):
+    are_whole = all(is_within(weight, 0, 10**18) for weight in weights)
+    if are_numbers and weights and are_whole and not any(map(is_number, hubs)):
         return False
     is_linked = not names.isdisjoint(hubs) and all(hub != name for hub, name, _ in rows)
-    if rows and (not weights or is_linked):
+    has_fractions = not are_whole and not are_numbers
+    if is_linked or has_fractions or (not weights and len(hubs) + len(rows) > 1):
         return True
     raise InputError(
         "it may be LGL, where '# NAME' stands above that vertex's neighbours, or an edge list "

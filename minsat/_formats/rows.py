@@ -17,8 +17,8 @@ SEPARATED = re.compile(rb"[,;\t|]|--|->| - |^\d+-\d+\s*$")
 QUOTED = re.compile(rb'"[^"]*"')
 # A comment has a blank after its mark.
 PAIR_OF_NAMES = re.compile(
-    rb"^[ \t]*(?:[#%%][^\s#%%]|[cC][^\s,;])[^\s,;]*[ \t,;]+[^\s,;]+(?:[ \t,;]+%s)?[ \t]*$" % NUMBER,
-    re.M,
+    rb"(?m)^[ \t]*(?:[#%%][^\s#%%]|[cC][^\s,;])[^\s,;]*[ \t,;]+[^\s,;]+"
+    rb"(?:[ \t,;]+(?:%s|\{.*\}))?[ \t]*$" % NUMBER
 )
 ABOUT_A_GRAPH = re.compile(rb"(?im)^[#%].*?(?:source|node|edge|vert[ie]|graph)")
 DIMOD_BIAS = re.compile(rb"-?\d+\.\d{6}")
@@ -84,7 +84,7 @@ def are_named_edges(sample: Sample) -> bool:
         return False
     widths = [len(QUOTED.sub(b"x", b" ".join(row)).split()) for row in rows]
     short = sum(
-        1 < width <= 3 or bool(SEPARATED.search(line))
+        1 < width <= 3 or 1 < len(line.split()) <= 3 or bool(SEPARATED.search(line))
         for line, width in zip(sample.lines, widths, strict=True)
     )
     is_table = len(set(widths[1:])) == 1 and widths[1] > 3 and (len(rows) > 2 or is_asked)
@@ -166,6 +166,8 @@ def _readings(rows: Rows, is_whole: bool, hint: str | None) -> list[str]:
         are_counted = has_header and _counts_rows(rows, is_whole) and 1 not in widths
         could_be_other = is_table or (are_counted and 2 * closed < len(rows))
         return list(dict.fromkeys(["wcnf", *others])) if could_be_other else ["wcnf"]
+    if len(rows) == 1 and others == ["graph"]:
+        return ["wcnf", "graph"]
     if len(rows) == 1 or closed >= len(rows) - 1 or (not is_table and 2 * closed >= len(rows)):
         return ["wcnf"]
     has_zeros = any(b"0" in row for row in rows)

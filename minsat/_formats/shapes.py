@@ -137,6 +137,10 @@ def _layout_under(
     return MatrixLayout(separator, rows[0].line, size, labels, has_row_labels, corner)
 
 
+def _is_clause(row: list[float]) -> bool:
+    return row[-1] == 0 and all(row[1:-1])
+
+
 def is_matrix(sample: Sample) -> bool:
     """Raises InputError if it is a list of edges just as well."""
     if (layout := matrix_layout(sample.text)) is None:
@@ -151,7 +155,7 @@ def is_matrix(sample: Sample) -> bool:
         return size > 2 or (is_symmetric and is_hollow)
     if (size > 3 and (is_symmetric or is_hollow)) or (size == 3 and is_symmetric and are_bits):
         return True
-    are_clauses = sample.hint is None and size > 2 and not any(row[-1] for row in square)
+    are_clauses = sample.hint is None and size > 2 and all(map(_is_clause, square))
     # As rows of edges, these would be loops, repeats and zero weights.
     is_likely = are_bits or entries.count(0) > len(square) or (is_symmetric and 0 in entries)
     if size == 3 and is_hollow and (is_symmetric or not (layout.labels or are_clauses)):

@@ -32,7 +32,6 @@ FILES = {
         "5 " + "1 " * 50_000 + "0\n",
         "5 1 2\n3 4\n0\n" * 9000,
         # Damaged, and best explained by the WCNF reader.
-        "3 1 2",
         "h 1 0\n3 1 2",
         "5 1 0\n4 2 0\n3 1 2",
         "5 1 2 0\n4 x 0\n",
@@ -99,6 +98,8 @@ def test_wcnf_is_told_however_it_was_saved():
         ("4 3\n1 2 3\n2 3 4\n1 4 2\n", "a graph or an auction"),
         ("3 3\n10 1\n20 2\n30 1\n", "a graph or an auction"),
         ("1 2 5\n2 3 4\n3 1 0\n", "WCNF or a graph"),
+        ("3 1 2", "WCNF or a graph"),
+        ("1 0\n2 0\n3 0\n", "WCNF or a graph"),
         ("10 1 2 3\n20 2\n30 1 4\n", "WCNF or a graph or an auction"),
     ],
 )

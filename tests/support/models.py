@@ -233,4 +233,18 @@ def qubo_case(seed):
     return Case("qubo", "\n".join(lines + [words(*term) for term in terms]), objectives)
 
 
+def ising_case(seed):
+    rng = random.Random(seed)
+    sizes, offset = [-7, -2, 0, 3, Decimal("0.5")], rng.choice([0, 4, Decimal("-0.125")])
+    terms = [(*rng.choices(range(1, 7), k=2), rng.choice(sizes)) for _ in range(rng.randint(1, 12))]
+
+    def energy(up):
+        is_even = [(one in up) == (one == other or other in up) for one, other, _ in terms]
+        return sum(term[2] * (2 * even - 1) for term, even in zip(terms, is_even, strict=True))
+
+    spins = sorted({spin for term in terms for spin in term[:2]})
+    lines = ["# vartype=SPIN", f"# offset={offset}", *(words(*term) for term in terms)]
+    return Case("ising", "\n".join(lines), {up: energy(up) + offset for up in subsets(spins)})
+
+
 CASES = {"auction": auction_case, "opb": opb_case, "wcsp": wcsp_case}

@@ -105,6 +105,7 @@ def _model(make, seed):
     if case.format != "wcsp":
         instance = models.read(case.text, case.format)
         names = {"auction": lambda: instance.ids, "qubo": lambda: instance.graph.names}
+        names["ising"] = names["qubo"]
         literals = _memberships(names.get(case.format, lambda: instance.names)())
     else:
         literals = {
@@ -119,6 +120,7 @@ def _model(make, seed):
 
 
 MODELS = {**models.CASES, "wbo": models.wbo_case, "lp": models.lp_case, "qubo": models.qubo_case}
+MODELS["ising"] = models.ising_case
 GRAPHS = ["clique", "independent-set", "vertex-cover", "max-cut"]
 KINDS = ["minsat", "maxsat", *GRAPHS, *MODELS]
 

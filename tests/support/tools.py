@@ -96,6 +96,10 @@ def _qubo(rng):
     return "\n".join(["p qubo 0 5 5 10", *terms])
 
 
+def _ising(rng):
+    return "# vartype=SPIN offset=1.25\n" + _qubo(rng).partition("\n")[2]
+
+
 def _wcsp(rng, upper_bound=40):
     lines = [f"small 3 3 3 {upper_bound}", "3 3 3"]
     for a, b in combinations(range(3), 2):
@@ -121,6 +125,7 @@ KINDS = {
     "lp": (_lp, []),
     "lp-max": (lambda c: _lp(c, "Maximize"), []),
     "qubo": (_qubo, []),
+    "ising": (_ising, []),
     "wcsp": (_wcsp, []),
 }
 

@@ -16,6 +16,10 @@ from minsat._formats.table import Row
 from minsat._formats.text import is_number
 from minsat._formats.words import LineError
 
+COMMENT_OR_EDGE = (
+    "this may be a comment or an edge; "
+    "put a blank after a comment's mark, or quotes around the name"
+)
 LEAST_OVERLAP = 0.3
 """Two columns of endpoints share at least this much of their values."""
 SHORTEST_PERIOD = 60
@@ -70,8 +74,7 @@ def of_comments(rows: Sequence[Row], codes: Codes, layout: Layout) -> Iterator[s
         other = cells[min(layout.used[1].place, len(cells) - 1)]
         is_like_others = bool(codes.named or is_number(other))
         if is_like_others and not is_number(cells[0]) and cells[0] not in codes:
-            advice = "put a blank after a comment's mark, or quotes around the name"
-            raise LineError(line, f"this may be a comment or an edge; {advice}")
+            raise LineError(line, COMMENT_OR_EDGE)
     if rows:
         count = counted(len(rows), "comment")
         yield f"not used: {count} in the shape of an edge, as on line {rows[0].line}"

@@ -21,6 +21,7 @@ from minsat._formats.graph.notation import KEY
 from minsat._formats.graph.reader import LineReader
 from minsat._formats.graph.runs import runs_of
 from minsat._formats.graph.titles import ADVICE, are_titles_among, named_ends
+from minsat._formats.rows import PAIR_OF_NAMES
 from minsat._formats.table import Row
 from minsat._formats.text import is_number, quoted, with_plain_blanks
 from minsat._formats.words import LineError
@@ -47,6 +48,7 @@ class EdgeListReader(LineReader):
         self._places = [column.place for column in layout.used]
         self._width = len(layout.columns)
         self._is_bare = not (layout.header or layout.counts or layout.konect)
+        self._is_blank = not any(column.cells for column in layout.columns)
         self._may_be_short = bool(layout.header or layout.notation.attribute or layout.konect)
         weights = (cell for column in layout.used[2:] for cell in column.cells)
         self._has_decimal_commas = table.has_decimal_commas(weights, layout.separator)
@@ -91,6 +93,8 @@ class EdgeListReader(LineReader):
         cells = [cell.strip() for cell in line[1:].split(layout.separator or None)]
         weights = [cells[place] for place in self._places[2:] if place < len(cells)]
         is_wide = len(cells) == self._width or (layout.notation.attribute and len(cells) == 2)
+        if self._is_blank and PAIR_OF_NAMES.match(line):
+            raise InputError(doubts.COMMENT_OR_EDGE)
         if is_wide and all(is_number(weight.replace(b",", b".") or b"1") for weight in weights):
             self._hidden.append(Row(self.line, cells))
 

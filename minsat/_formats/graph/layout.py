@@ -25,6 +25,8 @@ BLANK_COMMENT = re.compile(rb'((?:[^"\s]|"[^"]*"|\s(?![#%]))*+)\s[#%].*')
 CELL_COMMENT = re.compile(rb'((?:[^"]|"[^"]*")*?)(?:(?<=\d)\s+[#%].*|\s[#%](?:\s.*)?)')
 HASHTAG = re.compile(rb"[#%][^\s#%]")
 HASHTAG_EDGE = rb"(?![#%%]+\s)\S+\s+[#%%]\w\S*(\s+%s)?\s*" % NUMBER
+# After a lone number, which may be a count, it is a comment all the same.
+NAME_AND_HASHTAG = re.compile(rb"(?!\d+\s+\S+$)" + HASHTAG_EDGE)
 
 Lines = Sequence[tuple[int, bytes]]
 
@@ -86,7 +88,8 @@ class Layout:
         return line[:1] in b"#%" or (self._has_dimacs_comments and line.split()[0] == b"c")
 
     def cells(self, line: bytes) -> list[bytes]:
-        if b"#" in line or b"%" in line:
+        has_mark = b"#" in line or b"%" in line
+        if has_mark and not (self._has_hashtags and NAME_AND_HASHTAG.fullmatch(line)):
             is_delimited = self._has_hashtags or (self.separator and self.separator in line)
             commented = (CELL_COMMENT if is_delimited else BLANK_COMMENT).fullmatch(line)
             line = commented[1].rstrip() if commented else line

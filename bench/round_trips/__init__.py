@@ -1,0 +1,1 @@
+"""What the field's own libraries write, read back and held against brute force."""
