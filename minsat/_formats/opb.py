@@ -4,24 +4,22 @@ from __future__ import annotations
 
 import re
 from array import array
-from contextlib import suppress
 from dataclasses import replace
-from decimal import Context, Inexact
 
 import numpy as np
 
 from minsat._basics.errors import InputError, counted
-from minsat._basics.limits import MAX_DECIMAL_PLACES, MAX_LITERALS, MAX_VARIABLES
+from minsat._basics.limits import MAX_LITERALS, MAX_VARIABLES
 from minsat._basics.request import Request
 from minsat._basics.weights import HARD, Number, Units, Weighting, as_units
 from minsat._engines.kernels.state import int8s, int32s, int64s
 from minsat._engines.problem import Clauses
-from minsat._formats import lp_solve
+from minsat._formats import lp_solve, scip_comments
 from minsat._formats.model_limits import check_sizes
 from minsat._formats.options import ReadOptions
 from minsat._formats.scanners import statements, tokens
 from minsat._formats.scanners.names import Names
-from minsat._formats.text import Input, is_number, parse_number, quoted, with_plain_blanks
+from minsat._formats.text import Input, quoted, with_plain_blanks
 from minsat._formats.words import LineError, scanner_for, whole_number
 from minsat._problems.instance import EXACT
 from minsat._problems.opb import OpbInstance
@@ -34,7 +32,6 @@ ODD_NUMBER = re.compile(rb"[+-]?[0-9](?:[0-9.,']|[eE][+-]?[0-9]+(?=[\s*;]))*+")
 FIRST_LONG = 1 << 62
 """From here on, a number of the parser's stands for one that is too long for it."""
 DECLARED = rb"\s*\*[^\n]*#%s=\s*(\d{1,18})"
-SCIP_COMMENT = rb"(?:\s*+\*.*\n)*?\s*+\*[ \t]*Obj\. %s[ \t]*:(.*)"
 EXPECTED = {
     statements.TERM: "a term, >=, <= or =",
     statements.SIGNED_RIGHT: "a number",
@@ -54,11 +51,12 @@ def read(text: Input, options: ReadOptions, request: Request) -> OpbInstance:
         for block in text.blocks():
             request.check_cancelled()
             reader.feed(with_plain_blanks(block))
-        scip = _scip_comment(text.head, "scale", 1), _scip_comment(text.head, "offset", 0)
+        scip = scip_comments.scale_and_offset(text.head)
         instance = reader.finish(_declared(text, b"variable") or 0, *scip)
         warnings = [] if options.format else lp_solve.doubts(text, instance)
     except InputError as error:
         raise text.error(getattr(error, "line", reader.parser.line), error) from None
+    warnings += scip_comments.doubts(text.head, instance.objective.coefficients, instance.scale)
     is_wbo = isinstance(instance, WboInstance)
     request.note(f"read {text.name} as {'WBO' if is_wbo else 'OPB'}: {instance.describe()}")
     if (declared := _declared(text, b"constraint")) not in (None, reader.constraint_count):
@@ -211,23 +209,6 @@ def _without_constants(rows: Constraints) -> Constraints:
         coefficients=rows.coefficients[~is_constant],
         rights=as_units(rows.rights.astype(object) - rows.sums(is_constant)),
     )
-
-
-def _scip_comment(head: bytes, what: str, default: int) -> Number:
-    """SCIP's objective is its scale times the sum of the written terms and its offset."""
-    found = re.match(SCIP_COMMENT % what.encode(), head)
-    if found is None:
-        return default
-    top, _, bottom = found[1].strip().partition(b"/")
-    if is_number(top) and re.fullmatch(rb"|0*[1-9]\d{0,99}", bottom):
-        # A fraction is read if it is a decimal.
-        with suppress(Inexact):
-            context = Context(prec=MAX_DECIMAL_PLACES, traps=[Inexact])
-            number = context.divide(parse_number(top), int(bottom or 1))
-            if number or not default:
-                return int(number) if number == int(number) else context.normalize(number)
-    line = head.count(b"\n", 0, found.end()) + 1
-    raise LineError(line, f"the objective's {what} cannot be {quoted(found[1].strip())}")
 
 
 def _in_order(words: list[bytes]) -> tuple[list[str], Units]:
