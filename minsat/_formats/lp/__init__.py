@@ -29,7 +29,9 @@ def read(text: Input, options: ReadOptions, request: Request) -> LpInstance:
         content = _content(text)
         # No sum or product of decimals is rounded in this context.
         with localcontext(EXACT):
-            program = reader.parse(content, Numbers(content), request)
+            program = reader.parse(content, numbers := Numbers(shortens=True), request)
+            if numbers.has_shortened_wrongly():
+                program = reader.parse(content, Numbers(shortens=False), request)
             instance = instance_of(program)
     except InputError as error:
         raise text.error(getattr(error, "line", 0), f"read as {dialect}, {error}") from None

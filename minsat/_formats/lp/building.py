@@ -8,15 +8,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from decimal import Decimal, localcontext
-from functools import partial
-from typing import TypeVar
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from minsat._basics.errors import InputError
 from minsat._basics.limits import MAX_LITERALS
-from minsat._basics.weights import Number, Units, Weighting, as_units
+from minsat._basics.weights import Number, Scale, Units, Weighting, as_units
 from minsat._engines.problem import Clauses
 from minsat._formats.lp.elimination import leave_binaries
 from minsat._formats.lp.numbers import INFINITY, TRUSTED_DIGITS, places, plain
@@ -30,7 +29,6 @@ from minsat._problems.opb_constraints import RELATIONS, Constraints
 from minsat._problems.opb_rows import Sum
 
 FEWEST_ROUNDED_PLACES = 3
-Result = TypeVar("Result")
 
 
 def instance_of(program: Program) -> LpInstance:
@@ -70,7 +68,7 @@ def instance_of(program: Program) -> LpInstance:
 
 def _check_finite(program: Program) -> None:
     terms, rows = program.terms, program.rows
-    if {INFINITY, -INFINITY} & set(terms.values.tolist()):
+    if np.abs(terms.values).sum() == INFINITY:
         row = terms.rows[np.abs(terms.values) == INFINITY][0]
         raise LineError(0 if row == OBJECTIVE else rows.lines[row], "a coefficient is infinite")
     for line in rows.lines[(rows.least == INFINITY) | (rows.most == -INFINITY)][:1]:
@@ -109,16 +107,13 @@ def _renumbered(terms: Terms, numbers: Places, count: int) -> tuple[Terms, list[
     return Terms(terms.rows, firsts, np.zeros_like(firsts), terms.values).merged(), products
 
 
-def _by_value(values: Exact, of: Callable[[Number], Result]) -> tuple[list[Result], Places]:
-    """The function's result for each distinct value, and each value's place among those."""
-    listed = values.tolist()
-    distinct = {value: place for place, value in enumerate(dict.fromkeys(listed))}
-    return list(map(of, distinct)), np.fromiter(map(distinct.get, listed), int, len(listed))
-
-
 def _weighting(values: Exact) -> Weighting:
-    distinct, which = _by_value(values, plain)
-    return Weighting.of(distinct).at(which)
+    # An exact sum has as many places as its finest term, though the last ones may all be 0.
+    count = max(0, places(values.sum()))
+    units = as_units(list(map(int, values * 10**count if count else values)))
+    while count and not (units % 10).any():
+        units, count = as_units(units // 10), count - 1
+    return Weighting(units, Scale(count, count > 0))
 
 
 def _costs(terms: Terms, count: int) -> tuple[Weighting, Number]:
@@ -160,11 +155,8 @@ def _in_units(
     limits: Exact, unit: int, inwards: Callable[[Number], int]
 ) -> tuple[Units, NDArray[np.bool_]]:
     """Also marks the finite ones."""
-    scaled, which = _by_value(
-        limits, lambda at: None if abs(at) == INFINITY else inwards(at * unit)
-    )
-    is_finite = np.array([each is not None for each in scaled], bool)
-    return as_units([each or 0 for each in scaled])[which], is_finite[which]
+    is_finite = (limits != INFINITY) & (limits != -INFINITY)
+    return as_units(list(map(inwards, np.where(is_finite, limits, 0) * unit))), is_finite
 
 
 def _loosened(terms: Terms, rows: Rows) -> Loosened | None:
@@ -173,8 +165,7 @@ def _loosened(terms: Terms, rows: Rows) -> Loosened | None:
         every = np.arange(len(rows.lines))
         values = np.concatenate([terms.values, rows.least, rows.most])
         owners = np.concatenate([terms.rows, every, every])
-        distinct, which = _by_value(values, _possible_error)
-        errors, margins = exact(distinct)[which], np.zeros(len(every), object)
+        errors, margins = exact(map(cache(_possible_error), values)), np.zeros(len(every), object)
         np.add.at(margins, owners, errors)
         margins[rows.are_equivalences] = 0
         for first in np.flatnonzero(errors)[:1]:

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from decimal import Decimal
+from itertools import count
 
 import numpy as np
 
 from minsat._basics.errors import InputError
 from minsat._basics.request import Request
 from minsat._basics.weights import Number
+from minsat._formats.lp.mps_columns import IGNORED, columns_of, unknown_row
 from minsat._formats.lp.mps_lines import Section, has_blank_in_name, sections_of
 from minsat._formats.lp.numbers import INFINITY, Numbers, other_end
 from minsat._formats.lp.program import OBJECTIVE, Program, Rows, Terms, exact, name_of
@@ -18,8 +20,6 @@ from minsat._formats.text import is_number, quoted
 from minsat._formats.words import LineError
 
 Fields = list[bytes]
-IGNORED = -2
-"""In place of a row, for a user cut or a free row that is not the objective."""
 PULP_SENSE = re.compile(rb"^\*\s*SENSE\s*:\s*(\w+)", re.I | re.M)
 SENSE = re.compile(rb"(MIN|MAX)(?:IMI[SZ]E|IMUM)?", re.I)
 UNSUPPORTED = {
@@ -36,20 +36,20 @@ def parse(content: bytes, numbers: Numbers, request: Request) -> Program:
     """The two forms differ only where a name has a blank, and the free form fails on that."""
     sections = sections_of(content)
     try:
-        return _Reader(numbers, False).read(sections, request)
+        return _Reader(numbers, False, request).read(sections)
     except InputError as error:
         if not has_blank_in_name(sections):
             raise
         try:
-            return _Reader(numbers, True).read(sections, request)
+            return _Reader(numbers, True, request).read(sections)
         except InputError as other:
             # The form in which more of the file made sense is the likelier.
             raise max(error, other, key=lambda each: getattr(each, "line", 0)) from None
 
 
 class _Reader:
-    def __init__(self, numbers: Numbers, is_fixed: bool) -> None:
-        self._numbers, self._is_fixed, self._line = numbers, is_fixed, 0
+    def __init__(self, numbers: Numbers, is_fixed: bool, request: Request) -> None:
+        self._numbers, self._is_fixed, self._request, self._line = numbers, is_fixed, request, 0
         self._notes: list[str] = []
         self._senses: set[bytes] = set()
         self._objective: bytes | None = None
@@ -67,7 +67,7 @@ class _Reader:
         # By section: the name of its first set, and what that set has given values to.
         self._first_sets: dict[bytes, tuple[bytes, set[object]]] = {}
 
-    def read(self, sections: list[Section], request: Request) -> Program:
+    def read(self, sections: list[Section]) -> Program:
         readers: dict[bytes, Callable[[Section], None]] = {
             keyword: reader
             for keywords, reader in {
@@ -84,7 +84,7 @@ class _Reader:
             for keyword in keywords.split()
         }
         for section in sections:
-            request.check_cancelled()
+            self._request.check_cancelled()
             self._line = section.line
             try:
                 if section.keyword in UNSUPPORTED:
@@ -100,15 +100,12 @@ class _Reader:
             if len(fields) not in counts:
                 if fields[0].upper() == b"N" and len(fields) == 6:
                     raise InputError("several objectives are not supported")
-                cause = f"{quoted(b' '.join(fields))} is no line of {section.keyword.decode()}"
-                if len(fields) == 1:
-                    raise InputError(f"{cause}, nor a section that is supported")
-                raise InputError(f"{cause}: a field is missing or extra, or a name has a blank")
+                raise section.misfit(number, fields)
             yield fields
 
     def _row(self, name: bytes) -> int:
         if name not in self._rows:
-            raise InputError(f"the row {quoted(name)} is not in ROWS")
+            raise unknown_row(self._line, name)
         return self._rows[name]
 
     def _variable(self, name: bytes) -> int:
@@ -149,30 +146,13 @@ class _Reader:
             raise InputError(f"OBJNAME's {quoted(self._objective)} is not a row of type N")
 
     def _read_columns(self, section: Section) -> None:
-        rows, variables, values = list[int](), list[int](), list[Number]()
-        known, numbers, name, variable, is_integer = self._rows, self._numbers, b"", 0, False
-        for fields in self._fields(section, 3, 5):
-            if (row := known.get(fields[1])) is None and fields[1].strip(b"'\"") == b"MARKER":
-                if (marker := fields[-1].strip(b"'\"")) not in (b"INTORG", b"INTEND"):
-                    raise InputError(f"the marker {quoted(marker)} is not supported")
-                is_integer = marker == b"INTORG"
-                continue
-            if fields[0] != name:
-                if (name := fields[0]) in self._variables:
-                    raise InputError(f"the column {quoted(name)} is in two places")
-                variable = self._variable(name)
-                self._integers.update([variable] * is_integer)
-            rows.append(self._row(fields[1]) if row is None else row)
-            values.append(numbers[fields[2]])
-            variables.append(variable)
-            if len(fields) == 5:
-                rows.append(self._row(fields[3]))
-                values.append(numbers[fields[4]])
-                variables.append(variable)
-        firsts = np.array(variables, int)
-        terms = Terms(np.array(rows, int), firsts, np.zeros_like(firsts), exact(values))
-        self._terms.append(terms := terms.at(terms.rows != IGNORED))
-        if (np.diff(np.sort(terms.firsts * (len(known) + 1) + terms.rows)) == 0).any():
+        if len(self._variables) > 1:
+            raise InputError("COLUMNS must come once, before all that names a column")
+        columns = columns_of(section, self._is_fixed, self._rows, self._numbers, self._request)
+        self._variables.update(zip(columns.names, count(1)))
+        self._integers.update((np.flatnonzero(columns.are_integers) + 1).tolist())
+        self._terms.append(terms := columns.terms)
+        if (np.diff(np.sort(terms.firsts * (len(self._rows) + 1) + terms.rows)) == 0).any():
             self._notes.append("warning: a column has repeated entries in a row, which are added")
 
     def _is_in_first_set(self, section: Section, name: bytes, target: object) -> bool:
@@ -269,8 +249,8 @@ class _Reader:
             self._conditions[row] = self._variable(variable) * (1 if number else -1), word == b"FF"
 
     def _limits(self) -> Rows:
-        count, relations = len(self._relations), np.array(self._relations, "S1")
-        rights = exact(self._sides[b"RHS"].get(row, 0) for row in range(count))
+        size, relations = len(self._relations), np.array(self._relations, "S1")
+        rights = exact(self._sides[b"RHS"].get(row, 0) for row in range(size))
         least, most = rights.copy(), rights.copy()
         least[relations == b"L"], most[relations == b"G"] = -INFINITY, INFINITY
         for row, span in self._sides[b"RANGES"].items():
@@ -280,7 +260,7 @@ class _Reader:
                 raise LineError(self._row_lines[row], "this row has a range from an infinite limit")
             is_down = relations[row] == b"L" or (relations[row] == b"E" and span < 0)
             (least if is_down else most)[row] = other_end(rights[row], max(span, -span), is_down)
-        conditions, are_equivalences = np.zeros(count, int), np.zeros(count, bool)
+        conditions, are_equivalences = np.zeros(size, int), np.zeros(size, bool)
         for row, condition in self._conditions.items():
             conditions[row], are_equivalences[row] = condition
         return Rows(least, most, np.array(self._row_lines, int), conditions, are_equivalences)

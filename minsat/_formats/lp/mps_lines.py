@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from minsat._basics.errors import InputError
-from minsat._formats.text import is_number
+from minsat._formats.text import is_number, quoted
 from minsat._formats.words import LineError
 
 BARE = (
@@ -16,10 +16,13 @@ BARE = (
 )
 WITH_ARGUMENT = rb"NAME|OBJSENSE?|OBJNAME|[CQ]SECTION|QCMATRIX"
 # A keyword may be a name too. A line of data has more fields than that keyword's header.
-HEADER = re.compile(rb"\n[ \t]*+(?:(%s)|(%s)\b(.*))[ \t]*(?=\n)" % (BARE, WITH_ARGUMENT), re.I)
+HEADER = re.compile(
+    rb"\n[ \t]*+(?=[A-Z]{3})(?:(%s)|(%s)\b(.*))[ \t]*(?=\n)" % (BARE, WITH_ARGUMENT), re.I
+)
 FIXED_LINE = re.compile(rb" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
 FIXED_WIDTH = 61
 ASTERISK = ord("*")
+AS_TABS = bytes.maketrans(b" \v\f", b"\t\t\t")
 DOLLAR_COMMENT = re.compile(rb"[ \t]\$(?:[ \t].*)?$", re.M)
 
 
@@ -38,6 +41,21 @@ class Section(NamedTuple):
                 continue
             if fields := split(line):
                 yield number, fields
+
+    def tabbed(self, is_fixed: bool) -> bytes:
+        """The same lines, with tabs between their fields and without comments."""
+        if not is_fixed and ASTERISK not in self.text:
+            return self.text.translate(AS_TABS) + b"\n"
+        lines = [b""] * (self.text.count(b"\n") + 2)
+        for number, fields in self.lines(is_fixed):
+            lines[number - self.line] = b"\t".join(fields)
+        return b"\n".join(lines)
+
+    def misfit(self, line: int, fields: list[bytes]) -> LineError:
+        cause = f"{quoted(b' '.join(fields))} is no line of {self.keyword.decode()}"
+        if len(fields) == 1:
+            return LineError(line, f"{cause}, nor a section that is supported")
+        return LineError(line, f"{cause}: a field is missing or extra, or a name has a blank")
 
 
 def sections_of(content: bytes) -> list[Section]:

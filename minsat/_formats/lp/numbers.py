@@ -3,48 +3,83 @@
 from __future__ import annotations
 
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
+
+import numpy as np
 
 from minsat._basics.errors import InputError
 from minsat._basics.limits import MAX_DECIMAL_PLACES
 from minsat._basics.weights import Number
+from minsat._formats.lp.program import Exact, Places
 from minsat._formats.text import is_number, quoted
-from minsat._formats.words import not_a_number
+from minsat._formats.words import LineError, not_a_number
 
 INFINITY = Decimal("Infinity")
 INFINITE_WORDS = (b"inf", b"infinity")
 SAFE_DIGITS = 15
 """A decimal with no more digits than this comes back from a double as it was."""
+SAFE = Context(SAFE_DIGITS)
+PRINTED_DIGITS = (17, 16, 18, 19, 20)
 TRUSTED_DIGITS = 12
 """PuLP writes no more, and later ones may be the noise of floating point."""
-AS_ZEROS = bytes.maketrans(b"123456789.", b"0" * 10)
-LONG = re.compile(rb"(?<![\w.])(?=[\d.]{17})\d{0,40}\.\d{1,60}(?:[eE][+-]?\d{1,2})?(?![\d.])")
 FORTRAN_EXPONENT = bytes.maketrans(b"dD", b"ee")
 
 
 class Numbers(dict[bytes, Number]):
-    """Gives each word's value, or raises InputError."""
+    """Gives each word's value, or raises InputError.
 
-    def __init__(self, content: bytes) -> None:
-        self._shortened = _printed_doubles(content)
+    HiGHS, Pyomo and others print 0.1 as 0.10000000000000001. With `shortens`, that is undone.
+    """
+
+    def __init__(self, shortens: bool) -> None:
+        self._shortens = shortens
+        self._has_changed = self._has_short_double = self._has_no_double = False
+
+    def has_shortened_wrongly(self) -> bool:
+        """It takes evidence: each long decimal is a double's print, and some double is short."""
+        return self._has_changed and (self._has_no_double or not self._has_short_double)
+
+    def of(self, words: Places, vocabulary: list[bytes], lines: Places) -> Exact:
+        """The values of many words, each on its line."""
+        table = np.zeros(len(vocabulary), object)
+        for word in np.flatnonzero(np.bincount(words)).tolist():
+            try:
+                table[word] = self[vocabulary[word]]
+            except InputError as error:
+                raise LineError(lines[words == word][0], error) from None
+        return table[words]
 
     def __missing__(self, word: bytes) -> Number:
         self[word] = number = self._parsed(word)
         return number
 
     def _parsed(self, word: bytes) -> Number:
-        sign, size = (word[:1], word[1:]) if word[:1] in b"+-" else (b"", word)
-        if size.lower() in INFINITE_WORDS:
-            return -INFINITY if sign == b"-" else INFINITY
-        text = sign + self._shortened.get(size, size).translate(FORTRAN_EXPONENT)
-        if not is_number(text):
+        if not is_number(text := word.translate(FORTRAN_EXPONENT)):
+            if re.fullmatch(rb"[+-]?inf(inity)?", word, re.I):
+                return Decimal(word.decode())
             raise not_a_number(word, "a value", "a number")
-        if size.isdigit():
-            return int(word)
         number = plain(Decimal(text.decode()))
-        if places(number) > MAX_DECIMAL_PLACES:
+        if isinstance(number, int):
+            return number
+        if (
+            len(text) - number.adjusted() > MAX_DECIMAL_PLACES
+            and places(number) > MAX_DECIMAL_PLACES
+        ):
             raise InputError(f"{quoted(word)} has more than {MAX_DECIMAL_PLACES} decimal places")
-        return number
+        is_long = self._shortens and len(text) > SAFE_DIGITS and _is_long(number)
+        return self._shortened(number) if is_long else number
+
+    def _shortened(self, number: Decimal) -> Decimal:
+        double = float(number)
+        shortest = Decimal(repr(double))
+        if number == shortest:
+            return number
+        if all(number != Decimal(f"{double:.{count}g}") for count in PRINTED_DIGITS):
+            self._has_no_double = True
+            return number
+        self._has_changed = True
+        self._has_short_double |= not _is_long(shortest)
+        return shortest
 
 
 def plain(number: Number) -> Number:
@@ -53,7 +88,7 @@ def plain(number: Number) -> Number:
 
 
 def places(number: Number) -> int:
-    """Of a plain number."""
+    """As it is written, so trailing zeros count."""
     return 0 if isinstance(number, int) else -int(number.as_tuple().exponent)
 
 
@@ -63,7 +98,11 @@ def other_end(limit: Number, span: Number, is_down: bool) -> Number:
     So where a shorter end gives just the written span in floating point, that end is meant.
     """
     end = limit - span if is_down else limit + span
-    if isinstance(span, Decimal) and span.is_finite() and _digits(span) > TRUSTED_DIGITS:
+    if (
+        isinstance(span, Decimal)
+        and span.is_finite()
+        and Context(TRUSTED_DIGITS).plus(span) != span
+    ):
         for count in range(places(span)):
             shorter = round(Decimal(end), count)
             double = abs(float(limit) - float(shorter))
@@ -72,23 +111,5 @@ def other_end(limit: Number, span: Number, is_down: bool) -> Number:
     return end
 
 
-def _printed_doubles(content: bytes) -> dict[bytes, bytes]:
-    """Pyomo, Gurobi and others print 0.1 as 0.10000000000000001. This undoes that.
-
-    It takes evidence: every long decimal is what a double prints as, and some double is short.
-    """
-    shortest: dict[bytes, bytes] = {}
-    has_short = False
-    for word in set(LONG.findall(content) if b"0" * 17 in content.translate(AS_ZEROS) else ()):
-        number = Decimal(word.decode())
-        if (digits := _digits(number)) > SAFE_DIGITS and number != int(number):
-            double = float(word)
-            if number not in (Decimal(f"{double:.{digits - 1}e}"), Decimal(repr(double))):
-                return {}
-            shortest[word] = repr(double).encode()
-            has_short |= _digits(Decimal(repr(double))) <= SAFE_DIGITS
-    return shortest if has_short else {}
-
-
-def _digits(number: Decimal) -> int:
-    return len(number.normalize().as_tuple().digits)
+def _is_long(number: Decimal) -> bool:
+    return SAFE.plus(number) != number

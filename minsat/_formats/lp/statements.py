@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from decimal import Decimal, InvalidOperation
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from minsat._basics.errors import InputError
 from minsat._formats.lp import tokens as kind
 from minsat._formats.lp.numbers import INFINITY, Numbers
 from minsat._formats.lp.program import OBJECTIVE, Exact, Places, Rows, Terms
-from minsat._formats.lp.tokens import END, NAME, NUMBER, Tokens, shifted
+from minsat._formats.lp.tokens import END, NAME, NUMBER, Tokens, are_of, shifted
 from minsat._formats.text import quoted
 from minsat._formats.words import LineError
 
@@ -61,7 +61,7 @@ class Parser:
         ends = np.flatnonzero(tokens.kinds == END)
         lines = tokens.lines[np.append(0, ends + 1)[:-1]]
         conditions, are_equivalences = self._take_conditions(tokens, ends)
-        relations = np.flatnonzero(np.isin(tokens.kinds, RELATIONS))
+        relations = np.flatnonzero(are_of(tokens.kinds, *RELATIONS))
         starts = np.searchsorted(relations, np.append(0, ends))
         first, last = tokens.kinds[relations[starts[:-1]]], tokens.kinds[relations[starts[1:] - 1]]
         is_double = np.diff(starts) == 2
@@ -96,7 +96,7 @@ class Parser:
 
     def _take_conditions(self, tokens: Tokens, ends: Places) -> tuple[Places, NDArray[np.bool_]]:
         """The tokens of each `z = 1 ->` are made labels, which the rest passes over."""
-        arrows = np.flatnonzero(np.isin(tokens.kinds, ARROWS))
+        arrows = np.flatnonzero(are_of(tokens.kinds, *ARROWS))
         values, rows = self._values(tokens, arrows - 1), np.searchsorted(ends, arrows)
         for place in arrows[(values != 0) & (values != 1)][:1]:
             raise tokens.unexpected(place - 1, "an indicator's 0 or 1")
@@ -106,16 +106,8 @@ class Parser:
         tokens.kinds[arrows[:, None] - np.arange(4)] = kind.LABEL
         return conditions, are_equivalences
 
-    def _values(self, tokens: Tokens, places: Places, are_negative: Any = 0) -> Exact:
-        words, table = tokens.words[places], np.zeros((2, len(tokens.vocabulary)), object)
-        for word in np.flatnonzero(np.bincount(words)).tolist():
-            try:
-                number = self._numbers[tokens.vocabulary[word]]
-            except InputError as error:
-                raise LineError(tokens.lines[places[words == word][0]], error) from None
-            table[0, word], table[1, word] = number, -number
-        values: Exact = table[are_negative, words]
-        return values
+    def _values(self, tokens: Tokens, places: Places) -> Exact:
+        return self._numbers.of(tokens.words[places], tokens.vocabulary, tokens.lines[places])
 
     def _terms(self, tokens: Tokens) -> tuple[Places, Terms]:
         """Of tokens that fit the grammar. Also returns where each term stands."""
@@ -129,7 +121,7 @@ class Parser:
         is_second = (before == kind.TIMES) & (two_before == NAME)
         places = np.flatnonzero(is_constant | ((own == NAME) & ~is_second))
         starts = places - (before[places] == NUMBER) - 2 * (before[places] == kind.TIMES)
-        signs = _signs(tokens.kinds)
+        signs = _follow_minus(tokens.kinds)
         are_negative, is_halved = signs[starts], np.zeros(len(places), bool)
         opens, closes = np.flatnonzero(own == kind.OPEN), np.flatnonzero(own == kind.CLOSE)
         brackets = np.searchsorted(closes, places)
@@ -137,8 +129,9 @@ class Parser:
         are_negative[is_inside] ^= signs[opens[brackets[is_inside]]]
         is_halved[is_inside] = after[closes[brackets[is_inside]]] == kind.OVER
 
-        values, has_number = (1 - 2 * are_negative).astype(object), own[starts] == NUMBER
-        values[has_number] = self._values(tokens, starts[has_number], are_negative[has_number])
+        values, has_number = np.ones(len(places), object), own[starts] == NUMBER
+        values[has_number] = self._values(tokens, starts[has_number])
+        values[are_negative] *= -1
         values[is_halved] *= HALF
         firsts = np.where(is_constant[places], 0, self._variables[tokens.words[places]])
         seconds = np.where(after[places] == kind.POWER, firsts, 0)
@@ -147,12 +140,12 @@ class Parser:
         return places, Terms(places, firsts, seconds, values)
 
 
-def _signs(kinds: NDArray[np.uint8]) -> NDArray[np.int8]:
-    """For each token, 1 if the signs just before it make a minus."""
-    parity = np.bitwise_xor.accumulate(kinds == kind.MINUS).astype(np.int8)
-    others, signs = np.flatnonzero(~np.isin(kinds, SIGNS)), np.zeros(len(kinds), np.int8)
-    signs[others] = parity[others] ^ shifted(parity[others], 1)
-    return signs
+def _follow_minus(kinds: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Marks each token whose signs, of which there may be several, make a minus."""
+    parity = np.logical_xor.accumulate(kinds == kind.MINUS)
+    is_other, marks = ~are_of(kinds, *SIGNS), np.zeros(len(kinds), bool)
+    marks[is_other] = parity[is_other] ^ shifted(parity[is_other], 1)
+    return marks
 
 
 def _with_ends(tokens: Tokens, are_bounds: bool) -> Tokens:
@@ -160,13 +153,13 @@ def _with_ends(tokens: Tokens, are_bounds: bool) -> Tokens:
     kinds, lines = tokens.kinds, tokens.lines
     if not len(kinds):
         return tokens
-    unsigned = np.flatnonzero(~np.isin(kinds, SIGNS))
+    unsigned = np.flatnonzero(~are_of(kinds, *SIGNS))
     is_limit = np.zeros(len(kinds), bool)
-    is_limit[unsigned] = (kinds[unsigned] == NUMBER) & np.isin(
-        shifted(kinds[unsigned], 1), RELATIONS
+    is_limit[unsigned] = (kinds[unsigned] == NUMBER) & are_of(
+        shifted(kinds[unsigned], 1), *RELATIONS
     )
-    is_operand, starts_line = np.isin(kinds, [NAME, NUMBER]), lines != shifted(lines, 1)
-    may_begin = is_operand | np.isin(kinds, [*SIGNS, kind.OPEN])
+    is_operand, starts_line = are_of(kinds, NAME, NUMBER), lines != shifted(lines, 1)
+    may_begin = is_operand | are_of(kinds, *SIGNS, kind.OPEN)
     is_start = shifted(is_limit, 1) & may_begin & (starts_line | are_bounds)
     is_start |= (shifted(kinds, 1) == NAME) & is_operand & (starts_line | are_bounds)
     if are_bounds:

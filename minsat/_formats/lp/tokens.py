@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import reduce
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -14,7 +15,8 @@ from numpy.typing import NDArray
 from minsat._basics.request import Request
 from minsat._formats.lp.numbers import INFINITE_WORDS
 from minsat._formats.lp.program import Places
-from minsat._formats.text import CHUNK_BYTES, is_number, quoted
+from minsat._formats.lp.vocabulary import numbered_words
+from minsat._formats.text import is_number, quoted
 from minsat._formats.words import LineError
 
 # A token's kind is one character, so that a regular expression can state the grammar.
@@ -27,6 +29,7 @@ KINDS = {
     **dict.fromkeys([b">=", b"=>"], AT_LEAST),
     **{b"==": EQUAL, b"->": IMPLIES, b"<->": EQUIVALENT, b",": OTHER},
 }
+AS_SPACES = bytes.maketrans(b"\t\v\f", b"   ")
 COMMENT = re.compile(rb"\\.*|/\*(?s:.*?)\*/")
 # A list of integers, up to a line that belongs to no list.
 LIST = re.compile(
@@ -80,21 +83,14 @@ def tokens_of(content: bytes, request: Request) -> Tokens:
     """Comments are left out, and so is the colon after a label."""
     if b"\\" in content or b"/*" in content:
         content = COMMENT.sub(lambda comment: b" " + b"\n" * comment[0].count(b"\n"), content)
-    numbers = defaultdict[bytes, int](count().__next__)
-    pieces, start = [np.zeros(0, np.int32)], 0
-    while start < len(content):
-        request.check_cancelled()
-        stop = content.find(b"\n", start + CHUNK_BYTES) + 1 or len(content)
-        pieces.append(_numbered(content[start:stop].replace(b"\n", b" \0 ").split(), numbers))
-        start = stop
-    odd = _odd_names(content)
-    distinct = [WHOLE + word if word in odd else word for word in numbers]
-    words, vocabulary = _split(np.concatenate(pieces), distinct)
-    kinds = np.fromiter(map(_kind, vocabulary), np.uint8)[words]
+    words, distinct = numbered_words(content.translate(AS_SPACES), b" ", request)
+    if odd := _odd_names(content):
+        distinct = [WHOLE + word if word in odd else word for word in distinct]
+    words, vocabulary, kinds = _split(words, distinct)
     vocabulary = [word.removeprefix(WHOLE) for word in vocabulary] if odd else vocabulary
     lines = np.cumsum(kinds == NEWLINE, dtype=np.int32) + 1
     tokens = Tokens(kinds, words, lines, vocabulary).at(kinds != NEWLINE)
-    is_label = np.isin(tokens.kinds, [NAME, NUMBER]) & shifted(tokens.kinds == COLON, -1)
+    is_label = are_of(tokens.kinds, NAME, NUMBER) & shifted(tokens.kinds == COLON, -1)
     tokens.kinds[is_label] = LABEL
     tokens.kinds[tokens.among(INFINITE_WORDS) & ~is_label] = NUMBER
     return tokens.at(~shifted(is_label, 1))
@@ -113,19 +109,24 @@ def shifted(values: NDArray[Any], steps: int) -> NDArray[Any]:
     return moved
 
 
-def _numbered(words: list[bytes], numbers: defaultdict[bytes, int]) -> Places:
-    return np.fromiter(map(numbers.__getitem__, words), np.int32, len(words))
+def are_of(kinds: NDArray[np.uint8], *wanted: int) -> NDArray[np.bool_]:
+    marks: NDArray[np.bool_] = reduce(np.logical_or, (kinds == kind for kind in wanted))
+    return marks
 
 
-def _split(words: Places, distinct: list[bytes]) -> tuple[Places, list[bytes]]:
-    """A word such as `+3x<=1` is several tokens."""
+def _split(words: Places, distinct: list[bytes]) -> tuple[Places, list[bytes], NDArray[np.uint8]]:
+    """A word such as `+3x<=1` is several tokens. Returns them, their vocabulary and their kinds."""
     numbers = defaultdict[bytes, int](count(1).__next__, {b" ": 0})
-    parts = _numbered(TOKEN.findall(b" ".join([*distinct, b""])), numbers)
+    parts = np.fromiter(
+        map(numbers.__getitem__, TOKEN.findall(b" ".join([*distinct, b""]))), np.int32
+    )
     ends = np.flatnonzero(parts == 0)
-    lengths = (np.diff(ends, prepend=-1) - 1)[words]
+    lengths = (np.diff(ends, prepend=-1) - 1).astype(np.int32)[words]
     offsets = np.repeat(ends[words] - np.cumsum(lengths), lengths)
-    return parts[offsets + np.arange(len(offsets))], list(numbers)
-
-
-def _kind(token: bytes) -> int:
-    return KINDS.get(token, NUMBER if token.lstrip(b".")[:1].isdigit() else NAME)
+    offsets += np.arange(len(offsets))
+    first, second = np.array(list(numbers), "S2").view("S1").reshape(-1, 2).T
+    are_numbers = np.char.isdigit(first) | ((first == b".") & np.char.isdigit(second))
+    kinds = np.where(are_numbers, NUMBER, NAME).astype(np.uint8)
+    for mark in KINDS.keys() & numbers.keys():
+        kinds[numbers[mark]] = KINDS[mark]
+    return (tokens := parts[offsets]), list(numbers), kinds[tokens]
