@@ -35,10 +35,11 @@ class LpInstance(OpbInstance):
         loosened = self.loosen() if self.loosen else None
         if loosened is None or (is_cause := self._has_solution(loosened.constraints)) is False:
             return None
+        example = f"{format_number(loosened.example)} (line {loosened.line})"
         return (
-            f"warning: rounded decimals such as {format_number(loosened.example)} (line "
-            f"{loosened.line}) {'are' if is_cause else 'may be'} all that makes this infeasible: "
-            "numbers are taken exactly, with no tolerance; scale such rows to whole numbers"
+            f"warning: if decimals such as {example} are rounded, that alone "
+            f"{'makes' if is_cause else 'may make'} this infeasible: numbers are taken exactly, "
+            "with no tolerance; scale such rows to whole numbers"
         )
 
     def _has_solution(self, constraints: Constraints) -> bool | None:

@@ -13,7 +13,7 @@ from minsat._basics.errors import InputError
 from minsat._basics.request import Request
 from minsat._basics.weights import Number
 from minsat._formats.lp.mps_columns import IGNORED, columns_of, unknown_row
-from minsat._formats.lp.mps_lines import Section, has_blank_in_name, sections_of
+from minsat._formats.lp.mps_lines import Section, sections_of
 from minsat._formats.lp.numbers import INFINITY, Numbers, other_end
 from minsat._formats.lp.program import OBJECTIVE, Program, Rows, Terms, exact, name_of
 from minsat._formats.text import is_number, quoted
@@ -38,8 +38,6 @@ def parse(content: bytes, numbers: Numbers, request: Request) -> Program:
     try:
         return _Reader(numbers, False, request).read(sections)
     except InputError as error:
-        if not has_blank_in_name(sections):
-            raise
         try:
             return _Reader(numbers, True, request).read(sections)
         except InputError as other:

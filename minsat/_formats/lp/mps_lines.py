@@ -21,6 +21,7 @@ HEADER = re.compile(
 )
 FIXED_LINE = re.compile(rb" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) *")
 FIXED_WIDTH = 61
+WIDE_FIELD = re.compile(rb"\S+(?: \S+)*")
 ASTERISK = ord("*")
 AS_TABS = bytes.maketrans(b" \v\f", b"\t\t\t")
 DOLLAR_COMMENT = re.compile(rb"[ \t]\$(?:[ \t].*)?$", re.M)
@@ -105,19 +106,7 @@ def _is_comment(number: int, line: bytes) -> bool:
 
 
 def _fixed_fields(line: bytes) -> list[bytes]:
-    if (fields := FIXED_LINE.fullmatch(line.ljust(FIXED_WIDTH))) is None:
-        return line.split()
-    return list(filter(None, map(bytes.strip, fields.groups())))
-
-
-def has_blank_in_name(sections: list[Section]) -> bool:
-    """Whether all lines keep to the columns of the fixed form, and some field holds a blank."""
-    has_blank = False
-    for section in sections:
-        if section.keyword not in (b"NAME", b"OBJNAME", b"OBJSENSE"):
-            for line in section.text.split(b"\n"):
-                if line.strip() and not line.lstrip().startswith(b"*"):
-                    if not FIXED_LINE.fullmatch(line.ljust(FIXED_WIDTH)):
-                        return False
-                    has_blank |= _fixed_fields(line) != line.split()
-    return has_blank
+    """CPLEX and SCIP widen the columns for long names, and keep two blanks between them."""
+    if fields := FIXED_LINE.fullmatch(line.ljust(FIXED_WIDTH)):
+        return list(filter(None, map(bytes.strip, fields.groups())))
+    return line[:4].split() + WIDE_FIELD.findall(line[4:]) if line[3:4] == b" " else line.split()

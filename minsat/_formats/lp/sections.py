@@ -67,6 +67,7 @@ class _Finder:
         """Each section's name, and where its header starts and stops."""
         tokens, last = self._tokens, len(self._tokens.kinds) - 1
         is_candidate = tokens.among(phrase.split()[0] for phrase in HEADERS)
+        is_candidate &= tokens.kinds != LABEL
         is_candidate[0] = True
         for place in np.flatnonzero(is_candidate[:last]).tolist():
             name, stop = self._phrase(place)
@@ -94,11 +95,10 @@ class _Finder:
         tokens, is_objective = self._tokens, self._section in SENSES
         if BEFORE_A_NAME.search(self._shape(max(self._start, place - 6), place + 1)[:-1]):
             return False
-        is_first = (tokens.kinds[self._start : place][:2] == LABEL).all()
-        if is_objective and is_first and self._phrase(place + 1)[0] == "rows":
-            return False
-        if is_objective and name == "rows" and not is_first:
+        if is_objective and name == "rows" and NAME in tokens.kinds[self._start : place]:
             return True
+        if is_objective and self._phrase(place + 1)[0] == "rows":
+            return False
         after = self._shape(place, place + 2)[1:]
         is_free = after == bytes([NAME]) and tokens.word(place + 1).lower() == b"free"
         return not (AFTER_A_NAME.match(after) or (is_free and self._section == "bounds"))

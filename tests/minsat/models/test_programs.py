@@ -69,7 +69,7 @@ READINGS = [
     (lp(rows="a + b = 2").replace("Subject", "\\* constant term = -3 *\\\nSubject"), "4 0"),
     (lp("x[0] + 2 x[a,-1] + 4 y(1,2)", "r[0]: x[0] >= 1", names="x[0] x[a,-1] y(1,2)"), "7 5 3 1"),
     (lp("1_2 + 2 a-b + 4 inflow", "a-b: 1_2 = 1", names="1_2 a-b inflow"), "7 5 3 1"),
-    (lp("st + 2 end + 4 bin", "st + end >= 2\n max: bin <= 1", names="st\n end\n bin"), "7 3"),
+    (lp("st + 2 end + 4 bin", "st + end >= 2\n bin: bin <= 1", names="st\n end\n bin"), "7 3"),
     (lp(rows="0.10000000000000001 a + 0.20000000000000001 b = 0.29999999999999999"), "7 3"),
     (lp(rows="0.10000000000000001 a + 0.30000000000000001 b <= 0.4\n c = 0"), "2 1 0"),
     *(
@@ -180,8 +180,9 @@ ENDATA
 """
 
 
-def test_the_fixed_form_may_have_blanks_in_names(tmp_path):
-    (path := tmp_path / "input").write_text(FIXED)
+@pytest.mark.parametrize("content", [FIXED, FIXED.replace("THE COST", "THE WHOLE COST")])
+def test_the_fixed_form_may_have_blanks_in_names(content, tmp_path):
+    (path := tmp_path / "input").write_text(content)
     (tmp_path / "output").write_text(output := output_of(path))
     assert 'v "-ITEM 1" "ITEM 2"' in output
     assert call("check", path, tmp_path / "output").code == 0
@@ -201,7 +202,7 @@ def test_rounded_decimals_are_blamed_if_they_are_the_cause(rows, is_blamed, tmp_
     (path := tmp_path / "input").write_text(lp(rows=rows))
     output = output_of(path)
     assert "s UNSATISFIABLE" in output
-    assert ("(line 4) are all that makes this infeasible" in output) == is_blamed
+    assert ("(line 4) are rounded, that alone makes this infeasible" in output) == is_blamed
     assert ("warning" in output) == is_blamed
 
 
