@@ -46,12 +46,13 @@ def random_graph(seed: int) -> Any:
     graph = random.choice([nx.Graph, nx.Graph, nx.Graph, nx.DiGraph, nx.MultiGraph])()
     names = random.choice(NAMINGS)(random, random.randint(2, MOST_VERTICES))
     weight, density = random.choice(WEIGHTS), random.uniform(0.2, 0.9)
-    weighs_vertices, weighs_edges = random.random() < 0.4, random.random() < 0.7
+    weighs_vertices, weighted_share = random.random() < 0.4, random.choice([0, 0, 0.7, 1, 1, 1, 1])
     for name in names:
         graph.add_node(name, **({"weight": weight(random)} if weighs_vertices else {}))
-    for pair in combinations(names, 2):
+    loops = [(random.choice(names),) * 2] * (random.random() < 0.1)
+    for pair in (*combinations(names, 2), *loops):
         if random.random() < density:
-            data = {"weight": weight(random)} if weighs_edges else {}
+            data = {"weight": weight(random)} if random.random() < weighted_share else {}
             one, other = random.sample(pair, 2)
             graph.add_edge(one, other, **data)
             if random.random() < 0.15:
@@ -108,6 +109,10 @@ WRITERS = {
     ),
     "networkx pandas": Writer(_table, f"{WEIGHTED} blanks"),
     "networkx pandas, no index": Writer(partial(_table, index=False), f"{WEIGHTED} blanks"),
+    "networkx pandas matrix": Writer(
+        lambda graph, path: nx.to_pandas_adjacency(nx.Graph(graph), weight=None).to_csv(path),
+        NUMBERED,
+    ),
     "networkx gml": Writer(nx.write_gml, ALL),
     "networkx graphml": Writer(nx.write_graphml, ALL),
     "networkx gexf": Writer(nx.write_gexf, ALL),
@@ -137,13 +142,14 @@ Weighted = tuple[tuple[Any, Fraction], ...]
 
 
 def _held(graph: Any, holds: list[str], has_doubles: bool) -> tuple[Weighted, Weighted]:
-    """The vertices and the edges that a file keeps, with their weights."""
+    """The vertices and the edges that a file keeps, with their weights. Loops and repeats are void."""
 
     def weight(data: dict[str, Any], kind: str) -> Fraction:
         value = data.get("weight", 1) if kind in holds else 1
         return Fraction(f"{value:.15g}" if has_doubles else str(value))
 
     edges = {frozenset(ends): weight(data, "edge-weights") for *ends, data in graph.edges.data()}
+    edges = {ends: size for ends, size in edges.items() if len(ends) == 2}
     if "multiplicities" in holds and graph.is_multigraph():
         edges = {ends: Fraction(graph.number_of_edges(*ends)) for ends in edges}
     vertices = [

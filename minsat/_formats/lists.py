@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 
 from minsat._basics.errors import InputError
 from minsat._formats import table
@@ -15,6 +16,7 @@ NETWORKX_HEADER = re.compile(rb"#.*\n# GMT .*\n#.*\n")
 VERTEX_LINE = re.compile(rb"(.+?)[ \t,;|]+(\d{1,18})")
 NEIGHBOUR_LINE = re.compile(rb"(.+?)[ \t,;|]+(\{(?:['\"].*)?\})")
 BRACKETED_NAME = re.compile(rb"\((?:[^()]|\([^()]*\))*\)")
+JOINED_NAMES = re.compile(rb"[,;|]|\d-\d|--|->")
 LGL_VERTEX = re.compile(rb"#[ \t]+(\S+)")
 LGL_NEIGHBOUR = re.compile(rb"(\S+)(?:[ \t]+(%s))?" % NUMBER)
 
@@ -70,14 +72,18 @@ def is_adjacency_list(sample: Sample) -> bool:
     if not rows or not sample.text.is_whole or not all(map(firsts.issuperset, rows)):
         # The reader says what is amiss.
         return has_header and not _are_edges(listed_lines(sample.text.head_lines()))
-    widths = {len(row) for row in rows}
-    if has_header:
-        return True
-    if widths == {1}:
-        return False
-    if widths <= {2, 3} and all(is_number(row[2]) for row in rows if len(row) == 3):
-        arcs = {(row[0], other) for row in rows for other in row[1:]}
-        if 3 in widths and len(rows) > 3 and all(arc[::-1] in arcs for arc in arcs):
+    return has_header or _lists_neighbours(rows, sample)
+
+
+def _lists_neighbours(rows: list[list[bytes]], sample: Sample) -> bool:
+    """Rather than a ring of edges, perhaps under comments, titles or counts."""
+    neighbours = {name for row in rows for name in row[1:]}
+    rows = [row for row in rows if row[0][:1] not in b"#%" or row[0] in neighbours]
+    body = list(dropwhile(lambda row: len(row) == 1, rows))
+    widths = {len(row) for row in body}
+    if widths <= {2, 3} and all(is_number(row[2]) for row in body if len(row) == 3):
+        arcs = {(row[0], other) for row in body for other in row[1:]}
+        if 3 in widths and len(body) > 3 and all(arc[::-1] in arcs for arc in arcs):
             raise _doubt("weighted edges", "--columns 1,2,3")
         return False
     if sample.hint is None and sample.is_numeric and rows[-1][-1] == b"0":
@@ -122,26 +128,33 @@ def _rows_with_own_first_names(sample: Sample) -> list[list[bytes]]:
             return list(rows.values())
 
 
-def is_lgl(sample: Sample) -> bool:
-    """`# VERTEX` above its neighbours. With weights, that is also a comment above edges."""
-    hubs, rows = list[bytes](), list[tuple[bytes, bytes, bytes | None]]()
-    for line in filter(None, map(bytes.strip, sample.text.head_lines().split(b"\n"))):
+def _lgl_lines(head: bytes) -> tuple[list[bytes], list[tuple[bytes, bytes, bytes | None]]]:
+    """The vertices after a #, and the edges with their weights. Nothing if a line is neither."""
+    hubs, edges = list[bytes](), list[tuple[bytes, bytes, bytes | None]]()
+    for line in filter(None, map(bytes.strip, head.split(b"\n"))):
         if vertex := LGL_VERTEX.fullmatch(line):
             hubs.append(vertex[1])
         elif hubs and (neighbour := LGL_NEIGHBOUR.fullmatch(line)):
-            rows.append((hubs[-1], neighbour[1], neighbour[2]))
+            edges.append((hubs[-1], neighbour[1], neighbour[2]))
         else:
-            return False
-    names, weights = {row[1] for row in rows}, [row[2] for row in rows if row[2]]
-    are_numbers = bool(rows) and all(map(is_number, names))
-    if not hubs or any(re.search(rb"[,;|]|\d-+>?\d|--|->", name) for name in names - set(hubs)):
+            return [], []
+    return hubs, edges
+
+
+def is_lgl(sample: Sample) -> bool:
+    """`# VERTEX` above its neighbours. With weights, that is also a comment above edges."""
+    hubs, edges = _lgl_lines(sample.text.head_lines())
+    names, weights = {edge[1] for edge in edges}, [edge[2] for edge in edges if edge[2]]
+    if len(hubs) + len(edges) < 2 or any(map(JOINED_NAMES.search, names - set(hubs))):
         return False
+    are_numbers = bool(edges) and all(map(is_number, names))
     are_whole = all(is_within(weight, 0, 10**18) for weight in weights)
-    if are_numbers and weights and are_whole and not any(map(is_number, hubs)):
+    # Numbers stand under a remark, or one comment has edges that share their first vertex.
+    is_remarked = not any(map(is_number, hubs)) or (len(hubs) == 1 and len(set(edges)) > len(names))
+    if are_numbers and are_whole and is_remarked:
         return False
-    is_linked = not names.isdisjoint(hubs) and all(hub != name for hub, name, _ in rows)
-    has_fractions = not are_whole and not are_numbers
-    if is_linked or has_fractions or (not weights and len(hubs) + len(rows) > 1):
+    is_linked = not names.isdisjoint(hubs) and all(hub != name for hub, name, _ in edges)
+    if is_linked or not weights or not (are_whole or are_numbers):
         return True
     raise InputError(
         "it may be LGL, where '# NAME' stands above that vertex's neighbours, or an edge list "

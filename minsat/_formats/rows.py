@@ -21,6 +21,7 @@ PAIR_OF_NAMES = re.compile(
     rb"(?:[ \t,;]+(?:%s|\{.*\}))?[ \t]*$" % NUMBER
 )
 ABOUT_A_GRAPH = re.compile(rb"(?im)^[#%].*?(?:source|node|edge|vert[ie]|graph)")
+ONLY_FOR_GRAPHS = re.compile(ABOUT_A_GRAPH.pattern + rb"|^[ \t]*c[ \t,;]")
 DIMOD_BIAS = re.compile(rb"-?\d+\.\d{6}")
 
 
@@ -74,11 +75,12 @@ def _holds_all(rows: Rows) -> bool:
 def are_named_edges(sample: Sample) -> bool:
     """Most rows are short or have separators, or they are all equally wide."""
     rows, is_asked = sample.rows, sample.hint == "graph"
+    # Edges from names like `cat` and `#tag` are not among the rows.
+    has_pairs = sample.hint != "wcnf" and PAIR_OF_NAMES.search(sample.head) is not None
     if not rows:
-        has_pairs = sample.hint != "wcnf" and PAIR_OF_NAMES.search(sample.head) is not None
-        return has_pairs or (is_asked and bool(sample.head.strip()))
+        return has_pairs or (is_asked and ONLY_FOR_GRAPHS.search(sample.head) is not None)
     if sample.is_numeric:
-        return False
+        return is_asked and has_pairs and _closed(rows) < len(rows)
     are_closed = any(len(row) > 2 for row in rows) and 2 * _closed(rows) >= len(rows)
     if not is_asked and (are_closed or all(map(_is_clause, rows))):
         return False

@@ -157,7 +157,8 @@ def is_matrix(sample: Sample) -> bool:
         return True
     are_clauses = sample.hint is None and size > 2 and all(map(_is_clause, square))
     # As rows of edges, these would be loops, repeats and zero weights.
-    is_likely = are_bits or entries.count(0) > len(square) or (is_symmetric and 0 in entries)
+    zeros = entries.count(0)
+    is_likely = are_bits or zeros > len(square) or (is_symmetric and zeros > (size == 2))
     if size == 3 and is_hollow and (is_symmetric or not (layout.labels or are_clauses)):
         edges = "three weighted edges"
     elif is_likely and size > 1 and not (layout.labels or are_clauses) and entries != [0, 1, 1, 0]:

@@ -62,9 +62,9 @@ def of_times(weights: NDArray[np.int64], layout: Layout) -> Iterator[str]:
 def refuse_listing_titles(titles: Sequence[Row], codes: Codes) -> None:
     """A row of vertices is no title."""
     for line, cells in titles:
-        if len(cells) > 1 and 2 * sum(cell in codes for cell in cells) > len(cells):
-            advice = "put '# ' before a title, or give --format adjlist"
-            raise LineError(line, f"this may be a title, or a line of an adjacency list; {advice}")
+        if len(cells) > 1 and 2 * sum(cell in codes for cell in cells) >= len(cells):
+            advice = "put '# ' before a title, or give --format adjlist for an adjacency list"
+            raise LineError(line, f"this may be a title or data, as it names vertices; {advice}")
 
 
 def of_comments(rows: Sequence[Row], codes: Codes, layout: Layout) -> Iterator[str]:

@@ -58,7 +58,7 @@ class AdjacencyReader(_ListReader):
         if self._header_lines and (lost := self._neighbours - self._firsts.keys()):
             raise self._broken(f"{quoted(min(lost))} has no line of its own")
         for name, line in () if self._header_lines else self._firsts.items():
-            if name[:1] in b"#%" and name not in self._neighbours and self.options.format:
+            if name[:1] in b"#%" and name not in self._neighbours:
                 self.line = line
                 raise InputError("this may be a comment or a vertex; put a blank after a mark")
         ends = self.edge_table()
