@@ -18,7 +18,8 @@ import networkx as nx
 from bench.round_trips.trials import Trial
 from minsat._formats.options import ReadOptions
 
-MOST_VERTICES = 8
+# The matrix of two vertices may be, byte for byte, an ordinary list of two edges.
+FEWEST_VERTICES, MOST_VERTICES = 3, 8
 PROBLEMS = ("clique", "independent-set", "vertex-cover", "max-cut")
 ODD_NAMES = ["c", "h", "p", "e", "cat", "#tag", "#x", "%d", "Zoë", "a-b", "x1", "007", "7", "it's"]
 NAMINGS: list[Callable[[Random, int], list[Any]]] = [
@@ -44,7 +45,7 @@ WEIGHTS: list[Callable[[Random], float]] = [
 def random_graph(seed: int) -> Any:
     random = Random(seed)
     graph = random.choice([nx.Graph, nx.Graph, nx.Graph, nx.DiGraph, nx.MultiGraph])()
-    names = random.choice(NAMINGS)(random, random.randint(2, MOST_VERTICES))
+    names = random.choice(NAMINGS)(random, random.randint(FEWEST_VERTICES, MOST_VERTICES))
     weight, density = random.choice(WEIGHTS), random.uniform(0.2, 0.9)
     weighs_vertices, weighted_share = random.random() < 0.4, random.choice([0, 0, 0.7, 1, 1, 1, 1])
     for name in names:
@@ -80,6 +81,8 @@ def _igraph(method: str, **options: Any) -> Callable[[Any, str], object]:
     def write(graph: Any, path: str) -> None:
         copy = igraph.Graph.from_networkx(graph, vertex_attr_hashable="name")
         copy.vs["name"] = list(map(str, copy.vs["name"]))
+        if "weight" in copy.edge_attributes():
+            copy.es["weight"] = [1 if size is None else size for size in copy.es["weight"]]
         if graph.is_multigraph() and copy.ecount():
             del copy.es["_nx_multiedge_key"]
         getattr(copy, f"write_{method}")(path, **options)
@@ -88,7 +91,7 @@ def _igraph(method: str, **options: Any) -> Callable[[Any, str], object]:
 
 
 def _table(graph: Any, path: str, **options: Any) -> None:
-    nx.to_pandas_edgelist(graph).to_csv(path, **options)
+    nx.to_pandas_edgelist(graph, dtype=object).to_csv(path, **options)
 
 
 WEIGHTED, ALL = "edge-weights", "isolated edge-weights vertex-weights blanks"
@@ -142,7 +145,7 @@ Weighted = tuple[tuple[Any, Fraction], ...]
 
 
 def _held(graph: Any, holds: list[str], has_doubles: bool) -> tuple[Weighted, Weighted]:
-    """The vertices and the edges that a file keeps, with their weights. Loops and repeats are void."""
+    """The weighted vertices and edges that a file keeps. Loops and repeats are void."""
 
     def weight(data: dict[str, Any], kind: str) -> Fraction:
         value = data.get("weight", 1) if kind in holds else 1

@@ -62,7 +62,7 @@ def is_multiline(sample: Sample) -> bool:
             neighbour = NEIGHBOUR_LINE.fullmatch(b"".join(lines[place + 1 : place + 2]))
             name = BRACKETED_NAME.sub(b"x", neighbour[1]) if neighbour else b""
             return bool(name) and (has_header or len(re.split(rb"[\s,;|]+", name)) == 1)
-    return has_header and bool(lines)
+    return has_header and {len(BRACKETED_NAME.sub(b"x", line).split()) for line in lines} == {2}
 
 
 def is_adjacency_list(sample: Sample) -> bool:
@@ -76,22 +76,26 @@ def is_adjacency_list(sample: Sample) -> bool:
 
 
 def _lists_neighbours(rows: list[list[bytes]], sample: Sample) -> bool:
-    """Rather than a ring of edges, perhaps under comments, titles or counts."""
+    """Rather than a ring of edges, perhaps under a title or a count."""
     neighbours = {name for row in rows for name in row[1:]}
-    rows = [row for row in rows if row[0][:1] not in b"#%" or row[0] in neighbours]
-    body = list(dropwhile(lambda row: len(row) == 1, rows))
+    body = list(dropwhile(lambda row: len(row) == 1 and row[0] not in neighbours, rows))
     widths = {len(row) for row in body}
-    if widths <= {2, 3} and all(is_number(row[2]) for row in body if len(row) == 3):
+    if body and widths <= {2, 3} and all(is_number(row[2]) for row in body if len(row) == 3):
         arcs = {(row[0], other) for row in body for other in row[1:]}
-        if 3 in widths and len(body) > 3 and all(arc[::-1] in arcs for arc in arcs):
+        is_mirrored = all(arc[::-1] in arcs for arc in arcs)
+        # Small weights may all be vertices by chance, unless those have gaps.
+        has_gaps = widths == {3} and not all(is_within(row[0], 0, len(body)) for row in body)
+        if 3 in widths and len(body) > 3 and (has_gaps or is_mirrored):
             raise _doubt("weighted edges", "--columns 1,2,3")
+        if is_mirrored and len(body) < len(rows):
+            raise _doubt("edges under a title", "--columns 1,2")
         return False
     if sample.hint is None and sample.is_numeric and rows[-1][-1] == b"0":
         raise _doubt("WCNF", "--format wcnf")
     is_counted = len(rows[0]) == 2 and rows[0][1] == b"%d" % (len(rows) - 1)
     if sample.hint is None and sample.is_numeric and is_counted and 1 not in widths:
         raise _doubt("an auction", "--format auction")
-    return True
+    return bool(body)
 
 
 def _are_edges(lines: Sequence[bytes]) -> bool:

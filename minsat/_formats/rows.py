@@ -22,6 +22,7 @@ PAIR_OF_NAMES = re.compile(
 )
 ABOUT_A_GRAPH = re.compile(rb"(?im)^[#%].*?(?:source|node|edge|vert[ie]|graph)")
 ONLY_FOR_GRAPHS = re.compile(ABOUT_A_GRAPH.pattern + rb"|^[ \t]*c[ \t,;]")
+EDGES_FROM_C = re.compile(rb"(?:c[ \t,;][^\s,;]+(?:[ \t,;](?:%s|\{.*\}))?(?:\n|\Z))++" % NUMBER)
 DIMOD_BIAS = re.compile(rb"-?\d+\.\d{6}")
 
 
@@ -36,7 +37,10 @@ def _is_clause(row: Sequence[bytes]) -> bool:
 
 def are_only_comments(sample: Sample) -> bool:
     """That is an empty formula, unless the comments could be edges."""
-    return not sample.lines and not are_named_edges(sample)
+    if sample.lines or are_named_edges(sample):
+        return False
+    is_star = sample.hint is None and EDGES_FROM_C.fullmatch(sample.head)
+    return _one_of(["wcnf", "graph"] if is_star else ["wcnf"], sample) == "wcnf"
 
 
 def end_as_bids(sample: Sample) -> bool:
@@ -119,6 +123,10 @@ def _reading_of_numbers(sample: Sample) -> str | None:
         return None
     is_whole = sample.text.is_whole
     readings = _readings(_with_counts_joined(sample.rows, is_whole), is_whole, sample.hint)
+    return _one_of(readings, sample)
+
+
+def _one_of(readings: Sequence[str], sample: Sample) -> str | None:
     if sample.prefers_wcnf and "wcnf" in readings:
         return "wcnf"
     if len(readings) > 1:
@@ -146,10 +154,9 @@ def _readings(rows: Rows, is_whole: bool, hint: str | None) -> list[str]:
     is_table = widths in ({2}, {3}) or (has_header and {len(row) for row in rows[1:]} == {3})
     if closed == len(rows):
         # Clauses that are all empty are no likelier than a star around vertex 0.
-        is_star = widths == {2} and has_header and len({row[0] for row in rows}) == len(rows) > 1
-        if hint == "graph" and widths == {2}:
-            return ["graph"]
-        return ["wcnf", "graph"] if is_star and hint is None else ["wcnf"]
+        if widths != {2} or not has_header or hint == "wcnf":
+            return ["wcnf"]
+        return [hint] if hint else ["wcnf", "graph"]
     if widths == {4} and all(is_within(row[3], 8 * 10**8, 10**13) for row in rows):
         # No good or variable has a number as large as a Unix time.
         return ["graph"]

@@ -103,7 +103,14 @@ def matrix_cells(line: bytes, separator: bytes) -> list[bytes]:
 def matrix_layout(text: Input) -> MatrixLayout | None:
     """If the text is, or begins like, a square table of numbers, under up to two other rows."""
     lines = table.sample_lines(text.head_lines())
-    lines = [(at, line) for at, line in lines if line[0] not in b"#%" and line.strip(b"[]")]
+    # A row is no comment if it begins with one of the labels.
+    first = next((line for _, line in lines if line[0] not in b"#%"), b"")
+    tags = tuple(re.findall(rb"[#%][^\s,;#%]+", first))
+    lines = [
+        (at, line)
+        for at, line in lines
+        if line.strip(b"[]") and (line[0] not in b"#%" or line.startswith(tags))
+    ]
     separator = table.separator_of([line for _, line in lines[:5]])
     try:
         rows = [Row(at, matrix_cells(line, separator)) for at, line in lines[: SAMPLED_SQUARE + 2]]
@@ -152,7 +159,7 @@ def is_matrix(sample: Sample) -> bool:
     are_bits = set(entries) <= {0, 1}
     if layout.has_row_labels:
         # Two edges under their counts can have the shape of a labelled matrix.
-        return size > 2 or (is_symmetric and is_hollow)
+        return size > 2 or (is_symmetric and (is_hollow or are_bits))
     if (size > 3 and (is_symmetric or is_hollow)) or (size == 3 and is_symmetric and are_bits):
         return True
     are_clauses = sample.hint is None and size > 2 and all(map(_is_clause, square))

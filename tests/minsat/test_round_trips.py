@@ -23,7 +23,7 @@ NEVER_READ = {
     "pysat cnf as smt": "SMT-LIB",
     "pysat wcnf as smt": "SMT-LIB",
 }
-CAUSES = r"may be|could be|may hold|two lines|cannot hold|past 2\^63-1|fits no format"
+CAUSES = r"may be|could be|may hold|two lines|cannot hold|past 2\^63-1|fits no format|found _ col|counts them"
 
 
 @pytest.mark.parametrize("kind", [graphs, quadratic, formulas])

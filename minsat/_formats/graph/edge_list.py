@@ -18,7 +18,7 @@ from minsat._formats.graph.declared import Declared, all_vertices, bare_declarat
 from minsat._formats.graph.layout import HASHTAG, Layout
 from minsat._formats.graph.names import Codes
 from minsat._formats.graph.notation import KEY
-from minsat._formats.graph.reader import LineReader
+from minsat._formats.graph.reader import LineReader, outside
 from minsat._formats.graph.runs import runs_of
 from minsat._formats.graph.titles import ADVICE, are_titles_among, named_ends
 from minsat._formats.rows import PAIR_OF_NAMES
@@ -222,7 +222,11 @@ class EdgeListReader(LineReader):
         self.line = counts.line
         check_size(counts.vertices, 0)
         start = min(1, int(self.edge_table().min(initial=1)))
-        graph = self.numbered_graph(range(start, start + counts.vertices))
+        names, ends = range(start, start + counts.vertices), self.edge_table()
+        for place in np.flatnonzero(ends >= names.stop)[:1]:
+            cause = f"{outside(self.ends[place], names)}, if line {counts.line} counts them"
+            raise LineError(self.edge_lines[place // 2], f"{cause}; it may be an edge instead")
+        graph = self.numbered_graph(names)
         self.warn_of_surplus(graph, counts.edges)
         return graph
 

@@ -5,14 +5,16 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from itertools import dropwhile, filterfalse
 
 from minsat._basics.errors import InputError
 from minsat._formats import table
 from minsat._formats.graph import columns
 from minsat._formats.graph.columns import Column
 from minsat._formats.graph.heading import Heading, find_heading, usual_width
-from minsat._formats.graph.notation import Notation
+from minsat._formats.graph.notation import DICTIONARY, Notation
 from minsat._formats.graph.titles import named_ends
+from minsat._formats.lists import is_remark
 from minsat._formats.signatures import KONECT
 from minsat._formats.table import Row
 from minsat._formats.text import NUMBER, Input, is_number, is_within, quoted, with_plain_blanks
@@ -25,8 +27,7 @@ BLANK_COMMENT = re.compile(rb'((?:[^"\s]|"[^"]*"|\s(?![#%]))*+)\s[#%].*')
 CELL_COMMENT = re.compile(rb'((?:[^"]|"[^"]*")*?)(?:(?<=\d)\s+[#%].*|\s[#%](?:\s.*)?)')
 HASHTAG = re.compile(rb"[#%][^\s#%]")
 HASHTAG_EDGE = rb"(?![#%%]+\s)\S+\s+[#%%]\w\S*(\s+%s)?\s*" % NUMBER
-# After a lone number, which may be a count, it is a comment all the same.
-NAME_AND_HASHTAG = re.compile(rb"(?!\d+\s+\S+$)" + HASHTAG_EDGE)
+COUNT_AND_COMMENT = re.compile(rb"\d+\s+[#%]\S+")
 
 Lines = Sequence[tuple[int, bytes]]
 
@@ -58,7 +59,7 @@ class Layout:
         self._has_hashtags = self._are_hashtags([line for _, line in lines])
 
         wanted = {title.lower().encode(errors="replace") for title in titles}
-        heading = self._heading(lines, wanted)
+        heading = self._heading(lines, wanted, plain[0] if plain else b"")
         self.title_rows, self.header, self.counts, rows = heading
         if self.header is not None:
             rows = [row for row in self._rows(lines) if row.line > self.header.line]
@@ -89,7 +90,7 @@ class Layout:
 
     def cells(self, line: bytes) -> list[bytes]:
         has_mark = b"#" in line or b"%" in line
-        if has_mark and not (self._has_hashtags and NAME_AND_HASHTAG.fullmatch(line)):
+        if has_mark and not (self._has_hashtags and re.fullmatch(HASHTAG_EDGE, line)):
             is_delimited = self._has_hashtags or (self.separator and self.separator in line)
             commented = (CELL_COMMENT if is_delimited else BLANK_COMMENT).fullmatch(line)
             line = commented[1].rstrip() if commented else line
@@ -111,10 +112,12 @@ class Layout:
         width = max((len(row.cells) for row in rows), default=0)
         return [Row(at, self.padded(cells, lines[at], width)) for at, cells in rows]
 
-    def _heading(self, lines: Lines, asked: Collection[bytes]) -> Heading:
-        """A first row that is only short of an empty cell is an edge, if it is like the others."""
+    def _heading(self, lines: Lines, asked: Collection[bytes], first_written: bytes) -> Heading:
+        """A first edge without its weight is shorter than the others, as counts and titles are."""
         rows = self._rows(lines)
         heading = find_heading(rows, asked, bool(self.separator))
+        if DICTIONARY.search(first_written) or (self.konect and heading.counts):
+            return Heading(0, None, None, rows)
         if len(rows) > 1 and self._with_empty_ends(rows, dict(lines))[0] != rows[0]:
             ends, others = rows[0].cells[:2], {cell for row in rows[1:] for cell in row.cells[:2]}
             count = len(rows) - 1
@@ -136,7 +139,8 @@ class Layout:
     def _are_hashtags(self, lines: Sequence[bytes]) -> bool:
         """Whether `#a` is a name. It is if one stands where no comment could begin."""
         if not self.separator:
-            return any(re.fullmatch(HASHTAG_EDGE, line) for line in lines)
+            edges = dropwhile(COUNT_AND_COMMENT.fullmatch, filterfalse(is_remark, lines))
+            return any(re.fullmatch(HASHTAG_EDGE, line) for line in edges)
         is_no_error = rb"(?![A-Z/0-9]*[!?]|N/A)"
         inner = re.compile(rb'%s"?#%s[^\s#]' % (re.escape(self.separator), is_no_error))
         return any(inner.search(line) and line[:2] not in (b"# ", b"% ") for line in lines)

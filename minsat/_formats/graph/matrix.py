@@ -27,6 +27,7 @@ class MatrixReader(GraphReader):
         self._places = {label: place for place, label in enumerate(layout.labels or ())}
         if len(self._places) < len(layout.labels or ()):
             raise InputError("two of the matrix's columns have the same label")
+        self._tags = tuple(label for label in self._places if label[:1] in (b"#", b"%"))
         self._vertices: dict[int, None] = {}
         for block in self.text.blocks():
             self.request.check_cancelled()
@@ -58,7 +59,7 @@ class MatrixReader(GraphReader):
         if (
             self.line < layout.first_line
             or table.is_empty(line.strip(b"[] "))
-            or line.lstrip()[:1] in b"#%"
+            or (line.lstrip()[:1] in b"#%" and not line.startswith(self._tags))
         ):
             return 0, b""
         cells, vertex = matrix_cells(line, layout.separator), len(self._vertices)
