@@ -23,7 +23,10 @@ NEVER_READ = {
     "pysat cnf as smt": "SMT-LIB",
     "pysat wcnf as smt": "SMT-LIB",
 }
-CAUSES = r"may be|could be|may hold|two lines|cannot hold|past 2\^63-1|fits no format|found _ col|counts them"
+CAUSES = (
+    r"may be|could be|may hold|two lines|cannot hold|past 2\^63-1|fits no format"
+    r"|found _ column|counts them"
+)
 
 
 @pytest.mark.parametrize("kind", [graphs, quadratic, formulas])
