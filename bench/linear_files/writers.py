@@ -110,13 +110,17 @@ def by_scip(model: Model, folder: Path) -> Files:
         scip.setObjective(objective, sense)
     for row in model.rows:
         left, (least, most) = _expression(row.terms, variables), _limits(row)
-        if row.condition is None:
+        # An indicator has one side, and SCIP's MPS loses the other side of a quadratic row.
+        if row.condition is None and not has_products(row.terms):
             scip.addCons(pyscipopt.scip.ExprCons(left, least, most))
             continue
         for side in (replace(row, least=None), replace(row, most=None)):
             for comparison in _comparisons(side, left):
-                variable, value = row.condition
-                scip.addConsIndicator(comparison, variables[variable], activeone=bool(value))
+                if row.condition is None:
+                    scip.addCons(comparison)
+                else:
+                    variable, value = row.condition
+                    scip.addConsIndicator(comparison, variables[variable], activeone=bool(value))
     is_linear = not has_products(model.objective, *(row.terms for row in model.rows))
     has_opb = is_linear and not model.has_conditions
     for form in ("lp", "mps", "opb") if has_opb else ("lp", "mps"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from decimal import localcontext
 
 from minsat._basics.errors import InputError
@@ -36,11 +37,16 @@ def read(text: Input, options: ReadOptions, request: Request) -> LpInstance:
     except InputError as error:
         raise text.error(getattr(error, "line", 0), f"read as {dialect}, {error}") from None
     request.note(f"read {text.name} as {dialect}: {instance.describe()}")
-    if SCIP_COMMENT.search(text.head):
-        program.notes.append("warning: as in SCIP, its Obj. scale and offset comments are ignored")
-    for note in program.notes:
+    for note in (*program.notes, *_scip_warnings(text.head, content)):
         request.note(note)
     return instance
+
+
+def _scip_warnings(head: bytes, content: bytes) -> Iterator[str]:
+    if SCIP_COMMENT.search(head):
+        yield "warning: as in SCIP, its Obj. scale and offset comments are ignored"
+    if head.startswith(b"* SCIP") and b"\nRANGES\nBOUNDS" in content and b"\nQCMATRIX" in content:
+        yield "warning: RANGES is empty: SCIP loses the lower limit of a two-sided quadratic row"
 
 
 def _content(text: Input) -> bytes:

@@ -152,8 +152,7 @@ def test_damaged_results_never_fail_internally(check):
 
 def test_no_engine_is_imported(tmp_path):
     calls = []
-    # HiGHS is the reader of LP files.
-    for kind in KINDS.keys() - {"lp", "lp-max"}:
+    for kind in KINDS:
         (folder := tmp_path / kind).mkdir()
         path, options = write_input(folder, kind)
         output_of(path, *options, "--json", folder / "result")
@@ -168,5 +167,5 @@ def test_no_engine_is_imported(tmp_path):
     modules = set(done.stdout.splitlines()[-1].split())
     # The readers are kernels too, and take the limit on weights from minsat._engines.problem.
     engines = {name.split(".")[2] for name in modules if name.startswith("minsat._engines.")}
-    assert engines == {"kernels", "problem", "system"}
+    assert engines == {"kernels", "literals", "problem", "system"}
     assert not modules & {"minsat._problems.translation", "highspy", "pindakaas", "pysat"}

@@ -218,6 +218,13 @@ def test_a_cost_that_scip_may_have_cut_off_gets_a_warning():
         assert ("SCIP writes 8.29 so" in notes[-1]) == is_doubted
 
 
+def test_a_range_that_scip_has_lost_gets_a_warning():
+    for ranges, is_lost in (("RANGES\n", True), ("RANGES\n R r 1\n", False), ("", False)):
+        rest = f"{ranges}BOUNDS\nQCMATRIX r\n a a 1"
+        read(mps(rest, head="* SCIP STATISTICS\nNAME m"), None, notes := [])
+        assert ("SCIP loses" in notes[-1]) == is_lost
+
+
 RICH = lp(
     "1.5 a + 2 b + 4 c + 3 k + [ 5 a * c - 8 b * c ] / 2",
     "one: c = 1 -> a + b >= 2\n two: c + [ a * b ] <= 2\n three: a + b - s = 1",
