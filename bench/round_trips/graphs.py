@@ -196,6 +196,7 @@ def trials(seed: int) -> Iterator[Trial]:
                 continue
             held = _held(graph, holds.split(), name.startswith("igraph"))
             for problem in PROBLEMS if graph.edges or "isolated" in holds else ():
-                # A clique is what a user gets without any option.
-                options = ReadOptions(problem=None if problem == "clique" else problem)
+                # A clique needs no option, but a file of two edges may be valid WCNF as well.
+                is_default = problem == "clique" and len(held[1]) > 2
+                options = ReadOptions(problem=None if is_default else problem)
                 yield Trial(name, path.read_bytes(), options, optimum(problem, *held))

@@ -89,6 +89,8 @@ TABLE = (
     _unread("JSON", "graph", begins(marks.JSON), "save a graph as GraphML, or a QUBO as COO"),
     _unread("dimod's binary format", "qubo", begins(marks.DIMOD), "save it as COO or LP"),
     # These give each vertex a line. Any word may be a vertex, so they come before the keywords.
+    _shape("METIS", "metis", shapes.is_metis, "graph.metis.MetisReader"),
+    _shape("adjacency matrix", "matrix", shapes.is_matrix, "graph.matrix.MatrixReader"),
     Format("multiline adjacency list", "graph", lists.is_multiline, NETWORKX),
     _shape("adjacency list", "adjlist", lists.is_adjacency_list, "graph.lists.AdjacencyReader"),
     _shape("LGL", "lgl", lists.is_lgl, "graph.lists.LglReader"),
@@ -104,8 +106,6 @@ TABLE = (
     Format("OPB", "opb", marks.is_opb, "opb"),
     # The rest are bare rows, told by their shape.
     _shape("table of bids", "auction", lambda sample: is_bid_table(sample.text), "auction"),
-    _shape("METIS", "metis", shapes.is_metis, "graph.metis.MetisReader"),
-    _shape("adjacency matrix", "matrix", shapes.is_matrix, "graph.matrix.MatrixReader"),
     _unread("binary data", "wcnf", marks.is_binary, "save the problem as text"),
     Format("WCNF", "wcnf", rows.are_only_comments, "wcnf"),
     Format("CATS", "auction", rows.end_as_bids, "auction"),

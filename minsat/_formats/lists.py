@@ -80,9 +80,11 @@ def _lists_neighbours(rows: list[list[bytes]], sample: Sample) -> bool:
     neighbours = {name for row in rows for name in row[1:]}
     body = list(dropwhile(lambda row: len(row) == 1 and row[0] not in neighbours, rows))
     widths = {len(row) for row in body}
+    arcs = {(row[0], other) for row in body for other in row[1:]}
+    is_mirrored = all(arc[::-1] in arcs for arc in arcs)
+    if len(widths) == 1 and max(widths) > 3 and not is_mirrored:
+        raise _doubt("a table of edges", "--columns")
     if body and widths <= {2, 3} and all(is_number(row[2]) for row in body if len(row) == 3):
-        arcs = {(row[0], other) for row in body for other in row[1:]}
-        is_mirrored = all(arc[::-1] in arcs for arc in arcs)
         # Small weights may all be vertices by chance, unless those have gaps.
         has_gaps = widths == {3} and not all(is_within(row[0], 0, len(body)) for row in body)
         if 3 in widths and len(body) > 3 and (has_gaps or is_mirrored):
@@ -124,12 +126,17 @@ def _rows_with_own_first_names(sample: Sample) -> list[list[bytes]]:
                 return []
             if not row or rows.setdefault(row[0], row) is not row:
                 return []
-        widths = {len(row) for row in rows.values()}
-        are_clauses = all(row[-1] == b"0" and len(row) > 1 for row in rows.values())
-        if not header_lines(sample.head) and (are_clauses or widths in ({2}, {3})):
-            return [] if are_clauses else list(rows.values())
-        if not sample.look_further():
-            return list(rows.values())
+        listed = list(rows.values())
+        if all(row[-1] == b"0" and len(row) > 1 for row in listed):
+            return []
+        if sample.text.is_whole or not _is_worth_a_longer_look(listed) or not sample.look_further():
+            return listed
+
+
+def _is_worth_a_longer_look(rows: list[list[bytes]]) -> bool:
+    """Tables and bids have an id in front too, but even rows or words of several kinds."""
+    kinds = {(name.isdigit(), bool(is_number(name))) for row in rows for name in row}
+    return len({len(row) for row in rows}) > 2 and len(kinds) == 1
 
 
 def _lgl_lines(head: bytes) -> tuple[list[bytes], list[tuple[bytes, bytes, bytes | None]]]:

@@ -13,6 +13,8 @@ from minsat._formats.text import NUMBER, is_number, is_within
 Rows = Sequence[Sequence[bytes]]
 
 TITLES = {"wcnf": "WCNF", "graph": "a graph", "auction": "an auction"}
+SMALLEST_STAR = 3
+"""Fewer lines like `1 0` or `c d` are a corner case of WCNF, rather than a graph."""
 SEPARATED = re.compile(rb"[,;\t|]|--|->| - |^\d+-\d+\s*$")
 QUOTED = re.compile(rb'"[^"]*"')
 # A comment has a blank after its mark.
@@ -22,7 +24,9 @@ PAIR_OF_NAMES = re.compile(
 )
 ABOUT_A_GRAPH = re.compile(rb"(?im)^[#%].*?(?:source|node|edge|vert[ie]|graph)")
 ONLY_FOR_GRAPHS = re.compile(ABOUT_A_GRAPH.pattern + rb"|^[ \t]*c[ \t,;]")
-EDGES_FROM_C = re.compile(rb"(?:c[ \t,;][^\s,;]+(?:[ \t,;](?:%s|\{.*\}))?(?:\n|\Z))++" % NUMBER)
+EDGES_FROM_C = re.compile(
+    rb"(?:c[ \t,;][^\s,;]+(?:[ \t,;](?:%s|\{.*\}))?(?:\n|\Z)){%d,}+" % (NUMBER, SMALLEST_STAR)
+)
 DIMOD_BIAS = re.compile(rb"-?\d+\.\d{6}")
 
 
@@ -156,7 +160,7 @@ def _readings(rows: Rows, is_whole: bool, hint: str | None) -> list[str]:
         # Clauses that are all empty are no likelier than a star around vertex 0.
         if widths != {2} or not has_header or hint == "wcnf":
             return ["wcnf"]
-        return [hint] if hint else ["wcnf", "graph"]
+        return [hint] if hint else ["wcnf", "graph"] if len(rows) >= SMALLEST_STAR else ["wcnf"]
     if widths == {4} and all(is_within(row[3], 8 * 10**8, 10**13) for row in rows):
         # No good or variable has a number as large as a Unix time.
         return ["graph"]

@@ -58,6 +58,8 @@ def _read_formula(text: Input, request: Request) -> Formula:
     request.note(f"read {text.name} as {reader.dialect()}: {describe(reader.formula)}")
     if reader.header is None and reader.clause_count == 0:
         request.note("warning: the file holds no clauses")
+    elif reader.header is None and reader.formula.nv == 0:
+        request.note("warning: all its clauses are empty; if it is an edge list, give --problem")
     if reader.header and reader.clause_count > reader.header.clauses:
         request.note(f"warning: its header declares only {reader.header.clauses:,} clauses")
     if reader.header and reader.scanner.highest > reader.header.variables:
