@@ -16,7 +16,7 @@ _LP = re.compile(
     re.I,
 )
 # dimod writes no objective if it is empty.
-_LP_OF_ROWS = re.compile(rb"(?:\s*+\\.*)*+\s*+subject[ \t]+to[ \t]*\n(?![^\n]*,)", re.I)
+_LP_OF_ROWS = re.compile(rb"(?:\s*+\\.*)*+\s*+subject[ \t]+to[ \t]*\n", re.I)
 _LP_SECTION = re.compile(
     rb"^\s*(subject\s+to|such\s+that|s\.?t\.?|end)[ \t:]*$|^\s*\\", re.I | re.M
 )

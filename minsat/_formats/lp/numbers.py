@@ -105,7 +105,7 @@ def other_end(limit: Number, span: Number, is_down: bool) -> Number:
     ):
         for count in range(places(span)):
             shorter = round(Decimal(end), count)
-            double = abs(float(Decimal(limit)) - float(shorter))
+            double = (float(Decimal(limit)) - float(shorter)) * (1 if is_down else -1)
             if span in (Decimal(f"{double:{form}}") for form in ("", ".15g", ".17g")):
                 return shorter
     return end

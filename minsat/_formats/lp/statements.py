@@ -25,6 +25,7 @@ _SIDE = _SUM % (_PART, _PART)
 _START = rb"l?(?:v=n[ie])?%s?+" % _SIDE
 ROWS = re.compile(rb"(?:%s(?:[<>=]%s){1,2}+;)*+" % (_START, _SIDE))
 ROW_START = re.compile(rb"%s(?:[<>=]%s?+){0,2}" % (_START, _SIDE))
+BRACKET_START = re.compile(rb"[-+]++\[%s?+" % (_SUM % (_TERM, _TERM)))
 OBJECTIVE_START = re.compile(rb"l?%s?+" % _SIDE)
 
 SIGNS, RELATIONS = [kind.PLUS, kind.MINUS], [kind.AT_MOST, kind.AT_LEAST, kind.EQUAL]
@@ -48,7 +49,7 @@ class Parser:
         valid = OBJECTIVE_START.match(tokens.kinds.tobytes())
         assert valid is not None
         if valid.end() < len(tokens.kinds):
-            raise tokens.unexpected(valid.end(), "a signed term or Subject To")
+            raise _misfit(tokens, valid.end(), "a signed term or Subject To")
         is_whole = (tokens.kinds == kind.CLOSE) & (shifted(tokens.kinds, -1) != kind.OVER)
         for line in tokens.lines[is_whole][:1]:
             raise LineError(line, "the objective's [ ] may be meant whole or halved; write [ ] / 2")
@@ -181,4 +182,12 @@ def _check_rows(tokens: Tokens) -> None:
         if shape[place] == END:
             cause = f"the row ends after {quoted(tokens.word(place))}, before its limit"
             raise LineError(tokens.lines[place], cause)
-        raise tokens.unexpected(place, "a signed term or a relation")
+        raise _misfit(tokens, place, "a signed term or a relation")
+
+
+def _misfit(tokens: Tokens, place: int, expected: str) -> LineError:
+    """If the grammar stops before a bracket, the fault is inside it."""
+    bracket = BRACKET_START.match(tokens.kinds.tobytes(), place)
+    if bracket and bracket.end() < len(tokens.kinds):
+        return tokens.unexpected(bracket.end(), "a signed term or ]")
+    return tokens.unexpected(place, expected)

@@ -44,6 +44,7 @@ READINGS = [
     *((lp(sense=word), DOWN) for word in ("MAX", "maximum", "Maximise", "\\ note\nmax")),
     ("max a + 2b+4c\nst a+b+c>=2; bin a b c\nend", "7 6 5 3"),
     (f"Subject To\n {SUM} >= 6\nBinary\n a b c\nEnd", "0 0"),
+    ("Subject To\n r: y(1,2) >= 1\nBinary\n y(1,2)\nEnd", "0"),
     (lp("0.1 a + 0.2 a - - 3 + 1e1 b - 1", "c = 0"), "12.3 12 2.3 2"),
     (lp(rows=f"r: 2 <= {SUM} <= 4"), "4 3 2"),
     (lp(rows=f"5 >= {SUM} + 1 >= 3"), "4 3 2"),
@@ -89,6 +90,7 @@ READINGS = [
     (mps("RANGES\n r 2", "E", right=4), "4 5 6"),
     (mps("RANGES\n R r -2", "E", right=4), "2 3 4"),
     (mps("RANGES\n R r 0.099999999999999645", right=4.1), "4"),
+    (mps("RANGES\n R r 0.099999999999999978", right=0.9).replace("r 1\n", "r 0.8\n"), "1"),
     (mps(" OTHER r 1", right="0.2D1"), "0 1 2"),
     (mps("BOUNDS\n BV a\n LI b 1\n UI b 1\n MI c\n BV c 1"), "2 3 6 7"),
     (mps("BOUNDS\n FX B k -2.5", columns=" k obj 2 r -2\n", right=6), "-5 -4"),
@@ -117,6 +119,7 @@ def test_every_solution_is_found_once_at_its_value(content, expected):
     [
         (lp("a b"), ":2: .*not 'b'; a name cannot hold a blank"),
         (lp("a + [ 2 a * b ]"), ":2: .*whole or halved"),
+        (lp(rows="a + [ a * b c ] <= 1"), ":4: .*not 'c'; a name cannot hold a blank"),
         (lp("[ a ^ 3 ] / 2"), ":2: .*expected 2, not '3'"),
         (lp("inf a"), ": .*a coefficient is infinite"),
         (lp(rows="a + b <= 1,5\n - c >= 0"), ":4: .*not ','"),
