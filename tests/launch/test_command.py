@@ -66,7 +66,7 @@ def test_exit_codes(content, status, code, tmp_path):
         ([], "no FILE"),
         (["missing\ns OPTIMUM FOUND"], "No such file"),
         ([ROOT / "examples"], "Is a directory"),
-        ([sys.executable], ":1: this is binary data"),
+        ([sys.executable], ": this is binary data"),
         ([GUESTS, "--workers", "0"], "--workers"),
         ([GUESTS, "--time-limit", "nan"], "--time-limit"),
         ([GUESTS, "--config", "clique,nope"], "no configuration 'nope'"),
