@@ -162,7 +162,9 @@ def is_lgl(sample: Sample) -> bool:
     are_whole = all(is_within(weight, 0, 10**18) for weight in weights)
     # Numbers stand under a remark, or one comment has edges that share their first vertex.
     is_remarked = not any(map(is_number, hubs)) or (len(hubs) == 1 and len(set(edges)) > len(names))
-    if are_numbers and are_whole and is_remarked:
+    # But remarks above nothing, beside edges that never meet, are as odd as such LGL.
+    is_scattered = len({*names, *weights}) == 2 * len(edges) and len(hubs) > len(edges)
+    if are_numbers and are_whole and is_remarked and not is_scattered:
         return False
     is_linked = not names.isdisjoint(hubs) and all(hub != name for hub, name, _ in edges)
     if is_linked or not weights or not (are_whole or are_numbers):

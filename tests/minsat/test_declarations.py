@@ -117,6 +117,7 @@ def test_the_optimum_is_that_of_the_graph_meant(content, problem, objective):
         ("0 1 3\n1 0 2\n2 1 3\n3 0 2\n", "adjacency list or weighted edges"),
         ("#\n# GMT today\n#\n1 2 3 4\n2 3\n3\n", "'4' has no line of its own"),
         ("0,1,2,3\n1,2,3,1\n2,0,3,4\n3,0,1,2\n4,1,3,2\n", "adjacency list or a table of edges"),
+        ("# a\n7 1\n# b\n", "may be LGL"),
         ("a 2\nb {}\n", "cut off: it lacks 1 neighbour"),
         ("# a\nb 5\nc 7\n", "may be LGL, .* or an edge list"),
         ("0 1 1\n0 0 1\n0 0 0\n", "adjacency matrix or three weighted edges"),
