@@ -22,6 +22,10 @@ class Declined(Exception):
     """The engine cannot take this problem. The message says why, as a lower-case phrase."""
 
 
+class OutOfMemory(Declined):
+    """This worker has no room for the engine. Another may have."""
+
+
 class Link(Protocol):
     """An engine's only contact with the world."""
 
@@ -67,7 +71,7 @@ class Link(Protocol):
 def require_memory(link: Link, needed: int) -> None:
     """Decline unless the engine may take this many bytes. Small needs are not worth asking."""
     if needed > 32 << 20 and needed > link.memory:
-        raise Declined(f"it needs about {needed >> 20} MB a worker; try fewer workers")
+        raise OutOfMemory(f"it needs about {needed >> 20} MB a worker; try fewer workers")
 
 
 def cache_slowdown(problem: Problem) -> int:

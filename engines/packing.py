@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -115,23 +116,17 @@ def _build_conflicts(problem: Problem, groups: Clauses | None) -> NDArray[np.uin
     return as_bitsets(conflicts)
 
 
-def conflicts_to_send(problem: Problem, memory: Callable[[], int]) -> NDArray[np.uint64] | None:
-    """The bitsets of a graph that every worker is likely to need, and that takes a while."""
-    if problem.variables < LEAST_SENT or not is_dense_packing(problem):
-        return None
-    groups = encoded_groups(problem)
-    count = int(_is_vertex(problem, groups).sum())
-    if count > MAX_VERTICES or BYTES_PER_PAIR * count**2 > memory():
-        return None
-    return _build_conflicts(problem, groups)
+def derive_conflicts(problem: Problem, memory: Callable[[], int]) -> None:
+    """Build a dense graph's bitsets now, so that the workers need not each build them."""
+    if problem.variables >= LEAST_SENT and is_dense_packing(problem):
+        groups = encoded_groups(problem)
+        count = int(_is_vertex(problem, groups).sum())
+        if count <= MAX_VERTICES and BYTES_PER_PAIR * count**2 <= memory():
+            with suppress(MemoryError):
+                problem.derived["conflicts"] = _build_conflicts(problem, groups)
 
 
-_RECEIVED: WeakKeyDictionary[Problem, NDArray[np.uint64]] = WeakKeyDictionary()
 _GRAPHS: WeakKeyDictionary[Problem, PackingGraph] = WeakKeyDictionary()
-
-
-def receive_conflicts(problem: Problem, conflicts: NDArray[np.uint64]) -> None:
-    _RECEIVED[problem] = conflicts
 
 
 def packing_graph(problem: Problem, link: Link) -> PackingGraph:
@@ -151,7 +146,7 @@ def _build_graph(problem: Problem, link: Link) -> PackingGraph:
         raise Declined(f"it has more than {MAX_VERTICES:,} vertices or bids")
     weights = np.zeros(problem.variables, np.int64)
     np.add.at(weights, problem.soft.literals >> 1, problem.weights)
-    if (conflicts := _RECEIVED.get(problem)) is None:
+    if (conflicts := problem.derived.get("conflicts")) is None:
         require_memory(link, (BYTES_PER_PAIR if groups is None else 1) * count**2)
         conflicts = _build_conflicts(problem, groups)
     if groups is None:

@@ -10,7 +10,7 @@ falsified weight of the natural encoding, which equals the problem's own satisfi
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, NamedTuple, TypeAlias
@@ -200,6 +200,8 @@ class Problem:
     """No proof or bound may rest on floating point."""
     proof: ProofSite | None = None
     """With this, an engine writes a proof of each cube that it closes, and claims no bound."""
+    derived: dict[str, Any] = field(default_factory=dict, init=False)
+    """What engines have worked out ahead. It travels with the problem, and `replace` drops it."""
 
     @cached_property
     def total_weight(self) -> int:

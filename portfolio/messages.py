@@ -9,9 +9,6 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
     from minsat._engines.engine import Branch
     from minsat._engines.problem import Assignment, Cube, Problem
 
@@ -22,8 +19,6 @@ class Load(NamedTuple):
     parts: Sequence[Problem]
     seed: int
     number: int = 0
-    conflicts: Sequence[NDArray[np.uint64] | None] = ()
-    """By part: its graph's bitsets, so that the workers need not each build them."""
 
 
 class Turn(NamedTuple):

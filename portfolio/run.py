@@ -5,12 +5,8 @@ from __future__ import annotations
 import itertools
 import time
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-
-from minsat._engines.packing import conflicts_to_send
 
 from .coordinator import Coordinator
-from .machine import memory_left
 from .messages import Failed, Interrupted, Load, Lost, News, Note, Order, Ready
 from .transports import Transport
 
@@ -23,15 +19,6 @@ MOST_LAST_NEWS_SECONDS = 0.7
 _load_numbers = itertools.count()
 
 
-def _load_for(coordinator: Coordinator, seed: int) -> Load:
-    parts, conflicts = [race.problem for race in coordinator.races], []
-    if len(coordinator.workers) > 1:
-        # The workers on this machine have not taken their shares yet, so half is free to use.
-        with suppress(MemoryError):
-            conflicts = [conflicts_to_send(part, lambda: memory_left(2)) for part in parts]
-    return Load(parts, seed, next(_load_numbers), conflicts)
-
-
 def run(
     coordinator: Coordinator,
     transport: Transport,
@@ -40,7 +27,7 @@ def run(
     watch: Callable[[], None],
 ) -> None:
     """`watch` is called after each piece of news, and at least once a tick."""
-    load = _load_for(coordinator, seed)
+    load = Load([race.problem for race in coordinator.races], seed, next(_load_numbers))
     transport.load(load)
     ready: set[int] = set()
 

@@ -12,7 +12,6 @@ from minsat._engines.configurations import CONFIGURATIONS, Configuration
 from minsat._engines.engine import AnyState, Branch, Declined, Engine
 from minsat._engines.kernels import store
 from minsat._engines.kernels.loader import Cancelled, compile_notice, is_compiled, load
-from minsat._engines.packing import receive_conflicts
 from minsat._engines.problem import NO_SCORE, Assignment, Cube
 
 from . import machine
@@ -163,9 +162,6 @@ class Worker:
         for racer in list(self._searches):
             self._free(racer)
         self._problem, self._stopping = problem, False
-        for part, conflicts in zip(problem.parts, problem.conflicts, strict=False):
-            if conflicts is not None:
-                receive_conflicts(part, conflicts)
         self.best, self.incumbents, self.shared = {}, {}, defaultdict(list)
         self._tell(Ready(problem.number))
 

@@ -7,7 +7,7 @@ from contextlib import closing
 import numpy as np
 
 from ..encodings import ENCODINGS, encode
-from ..engine import SLICE_WORK, Declined, Link
+from ..engine import SLICE_WORK, Declined, Link, OutOfMemory
 from ..natural import as_minsat
 from ..problem import Cube, Problem
 from ..stepping import PacedEngine, Steps
@@ -97,7 +97,7 @@ def check_size(problem: Problem, encoding: str, memory: int) -> None:
         all_literals = len(problem.hard.literals) + literals + goals + 2 * pairs
         needed = solver_bytes(problem.variables + goals, clauses, all_literals)
         if needed + GOAL_BYTES * goals > memory:
-            raise Declined("its SAT encoding would not fit in memory")
+            raise OutOfMemory("its SAT encoding would not fit in memory")
 
     check(0 if encoding == "natural" else literals)
     if encoding in ("e2", "e3"):

@@ -11,7 +11,7 @@ from itertools import pairwise
 import numpy as np
 from pysat.solvers import Cadical300, Glucose3, Minisat22, MinisatEP
 
-from ..engine import SLICE_WORK, Declined
+from ..engine import SLICE_WORK, OutOfMemory
 from ..literals import signed
 from ..problem import Assignment, Clauses
 from ..stepping import Steps
@@ -78,7 +78,7 @@ class Oracle:
 
     def check_room(self, needed: int) -> None:
         if needed + solver_bytes(self.variables, 0, 0) > self._memory_left:
-            raise Declined("its cardinality constraints would not fit in memory")
+            raise OutOfMemory("its cardinality constraints would not fit in memory")
 
     def prefer(self, literals: Iterable[int]) -> None:
         """Have the search try these values first."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine import Declined
+from ..engine import OutOfMemory
 from ..problem import Assignment, Problem
 from ..stepping import Steps
 
@@ -38,7 +38,7 @@ class Completion:
 
         variables, hard = self._problem.variables, self._problem.hard
         if solver_bytes(variables, len(hard), len(hard.literals)) > self._memory:
-            raise Declined("the clauses of its constraints would not fit in memory")
+            raise OutOfMemory("the clauses of its constraints would not fit in memory")
         oracle = Oracle("minisat", variables, self._memory)
         for batch in batches(hard):
             yield from oracle.add_all(batch)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..encodings import Encoded
-from ..engine import Declined
+from ..engine import OutOfMemory
 from ..problem import Problem
 from .learning import LITERALS_PER_CLAUSE
 from .residual import extra_clauses
@@ -43,4 +43,4 @@ def check_search_fits(encoded: Encoded, learned_clauses: int, memory: int) -> No
 
 def _check(needed: int, memory: int) -> None:
     if needed > min(memory, MAX_BYTES):
-        raise Declined(f"its MaxSAT encoding would need {needed >> 20:,} MiB of memory or more")
+        raise OutOfMemory(f"its MaxSAT encoding would need {needed >> 20:,} MiB of memory or more")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine import Declined, Link
+from ..engine import Declined, Link, OutOfMemory
 from ..kernels.rows import Rows, group
 from ..problem import Clauses, Problem
 from ..stepping import Steps
@@ -48,7 +48,7 @@ def edge_room(problem: Problem, max_width: int, memory: int) -> int:
     pairs = int((lengths * (lengths - 1) // 2).sum())
     memory -= LITERAL_BYTES * problem.size + VARIABLE_BYTES * problem.variables
     if memory < EDGE_BYTES * problem.variables:
-        raise Declined("variable elimination would not fit in memory")
+        raise OutOfMemory("variable elimination would not fit in memory")
     return min(problem.variables * max_width, 2 * pairs + EXTRA_EDGES, memory // EDGE_BYTES, 2**29)
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ..engine import Declined, Link
+from ..engine import Link, OutOfMemory
 from ..kernels.bits import bitsets, words_for
 from ..kernels.rows import Rows, group
 from ..kernels.state import int8s, int32s, int64s
@@ -94,7 +94,7 @@ class TableElimination:
         jumps = int((widths * child_counts).max())
         needed = 8 * (layout.entries + jumps) + int(sizes.sum()) // 8
         if needed + LITERAL_BYTES * self.problem.size > self.link.memory:
-            raise Declined("its tables would not fit in memory")
+            raise OutOfMemory("its tables would not fit in memory")
         steps = sizes * (2.0 + clause_counts + child_counts) + 100 + 10 * clause_counts
         self._steps_in_all = float(steps.sum())
 

@@ -10,11 +10,13 @@ from minsat._basics.errors import InputError
 from minsat._basics.request import Request
 from minsat._basics.weights import Number
 from minsat._engines.kernels import store
+from minsat._engines.packing import derive_conflicts
 from minsat._engines.problem import NO_SCORE, Problem
 from minsat._portfolio.coordinator import SURVEY_SECONDS, Coordinator
 from minsat._portfolio.errors import InternalFailure, NoConfiguration
 from minsat._portfolio.forecast import Forecast, work_left
 from minsat._portfolio.ledger import Effort
+from minsat._portfolio.machine import memory_left
 from minsat._portfolio.run import TICK_SECONDS, run
 from minsat._portfolio.saved import SavedRace
 from minsat._portfolio.transports import Transport
@@ -124,6 +126,9 @@ class Solve:
     def _race(self, prepared: Prepared) -> None:
         exact, site = self._options.exact, self._proof.site if self._proof else None
         parts = [replace(p, exact=exact, proof=site) for p in prepared.translation.presolved.parts]
+        for part in parts if len(self._transport.workers) > 1 else ():
+            # The workers on this machine have not taken their shares yet, so half is free to use.
+            derive_conflicts(part, lambda: memory_left(2))
         self._coordinator = self._make_coordinator(parts, prepared)
         # An earlier run may have shown a floating-point bound that this one has reopened.
         if self._past.runs and (bound := self._bound()) is not None:

@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 from queue import SimpleQueue
 
@@ -15,7 +16,7 @@ from minsat._problems.translation import Translation
 from tests.support.problems import BruteForce, min_ksat, random_cube
 
 
-def news_of(problem, turn, conflicts=None):
+def news_of(problem, turn):
     orders, news = SimpleQueue(), []
 
     def tell(item):
@@ -23,7 +24,7 @@ def news_of(problem, turn, conflicts=None):
         if isinstance(item, TurnOver):
             orders.put(End())
 
-    orders.put(Load([problem], 0, conflicts=[conflicts]))
+    orders.put(Load([problem], 0))
     orders.put(turn)
     Worker(0, orders, tell, 1).serve()
     return news
@@ -52,14 +53,15 @@ def test_a_dense_graph_is_built_once_for_all_workers(in_groups, monkeypatch):
     formula = instance.reduce(Request()).formula
     [problem] = Translation(formula, False, lambda entry: load(entry, None)).presolved.parts
     assert (packing.encoded_groups(problem) is not None) == in_groups
-    assert packing.conflicts_to_send(problem, lambda: 1000) is None
-    conflicts = packing.conflicts_to_send(problem, lambda: 1 << 30)
+    packing.derive_conflicts(problem, lambda: 1000)
+    assert not problem.derived
+    packing.derive_conflicts(problem, lambda: 1 << 30)
     turn = Turn(0, 0, 0, "clique-packing", (), problem.total_weight, -1, 10**9, 0, False, True)
 
-    def best(*sent):
-        news = news_of(replace(problem), turn, *sent)
-        return max(item.score for item in news if isinstance(item, Found))
+    def best(sent):
+        return max(item.score for item in news_of(sent, turn) if isinstance(item, Found))
 
-    optimum = best()
+    assert not replace(problem).derived
+    optimum = best(replace(problem))
     monkeypatch.delattr(packing, "_build_conflicts")
-    assert best(conflicts) == optimum
+    assert best(pickle.loads(pickle.dumps(problem))) == optimum
