@@ -9,7 +9,7 @@ from collections import Counter
 
 from bench.round_trips.trials import Tally
 
-KINDS = ("graphs", "quadratic", "formulas")
+KINDS = ("linear", "graphs", "quadratic", "formulas")
 """Each is a module with a function `trials(seed)`."""
 
 
@@ -28,6 +28,8 @@ def main() -> int:
         causes[f"{writer}: {cause}" if arguments.by_writer else cause] += count
     for line in (*tally.wrong, *(f"{count:8,} {cause}" for cause, count in causes.most_common())):
         print(line)
+    if tally.miswritten:
+        print(f"{tally.miswritten:8,} were changed by their writer, and get a warning")
     print(f"{tally.right.total():,} right, {causes.total():,} refused, {len(tally.wrong):,} wrong")
     return int(bool(tally.wrong))
 

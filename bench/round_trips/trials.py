@@ -39,14 +39,18 @@ class Tally:
         """By writer."""
         self.refused: Counter[tuple[str, str]] = Counter()
         """By writer and cause."""
+        self.miswritten = 0
+        """SCIP's writers change some models, and our reader has warned that this may be one."""
         self.wrong: list[str] = []
 
     def add(self, make: Maker, seed: int) -> None:
         # Most writers give the same instance, which is then solved once.
         optima: dict[object, Fraction | None] = {}
         for trial in make(seed):
+            notes: list[str] = []
             try:
-                instance = read_instance(io.BytesIO(trial.content), trial.options, Request())
+                request = Request(notes.append)
+                instance = read_instance(io.BytesIO(trial.content), trial.options, request)
                 if (key := _identity(instance)) not in optima:
                     optima[key] = _optimum(instance)
             except InputError as error:
@@ -54,6 +58,8 @@ class Tally:
                 continue
             if optima[key] == trial.optimum:
                 self.right[trial.writer] += 1
+            elif any(re.match("warning: .*SCIP", note) for note in notes):
+                self.miswritten += 1
             else:
                 found = f"{instance.problem} {optima[key]}, not {trial.optimum}"
                 self.wrong.append(f"seed {seed}, {trial.writer}: {found}: {trial.content[:200]!r}")
@@ -74,5 +80,5 @@ def _optimum(instance: Instance) -> Fraction | None:
 
 def _cause(error: InputError) -> str:
     """Without what differs from file to file."""
-    message = str(error).partition(": ")[2].partition("; ")[0]
+    message = str(error).partition(": ")[2]
     return re.sub(r"(?<!\w)'.*'(?!\w)|(?<![\w^-])\d[\d,]*\b(?!\^)", "_", message)

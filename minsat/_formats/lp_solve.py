@@ -73,7 +73,10 @@ def _unreachable(rows: Constraints, is_algebra: bool) -> Any:
 def _has_other_real_optimum(model: OpbInstance) -> bool:
     """Whether lp_solve would find an optimum, and one that is not of 0 and 1. It picks a message,
     so floating point will do."""
-    import highspy
+    try:
+        import highspy
+    except ImportError:
+        return False
 
     rows, count = model.constraints, len(model.names)
     if object in (rows.coefficients.dtype, rows.rights.dtype):

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from bench.round_trips import formulas, graphs, quadratic
+from bench.round_trips import formulas, graphs, linear, quadratic
 from bench.round_trips.trials import Tally
 
 NEVER_READ = {
@@ -41,3 +41,16 @@ def test_no_file_gives_a_wrong_optimum(kind):
     assert tally.right
     for writer in refusals.keys() - NEVER_READ.keys():
         assert tally.right[writer] > 2 * refusals[writer], writer
+
+
+def test_linear_models_come_back_with_their_optimum():
+    tally = Tally()
+    for seed in range(40):
+        refused = tally.refused.copy()
+        tally.add(linear.trials, seed)
+        model = linear.models.random_model(seed)
+        for writer, cause in tally.refused - refused if model.objective or model.rows else ():
+            assert "two words" in model.names and "blank" in cause, (seed, writer, cause)
+    assert tally.wrong == []
+    for library in linear.WRITERS:
+        assert sum(n for writer, n in tally.right.items() if writer.startswith(library)) >= 10

@@ -11,7 +11,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from bench.linear_files.models import Model, Row, Sum, has_products
+from bench.round_trips.linear.models import Model, Row, Sum, has_products
 
 Files = Iterator[tuple[str, Model]]
 """The name of a file that is now in the folder, and the model that it states."""

@@ -1,1 +1,0 @@
-"""Random 0-1 models, written by the libraries of the field and read back."""
