@@ -84,11 +84,11 @@ def _killed_after(pid: int, limit: float | None) -> Iterator[None]:
         timer.cancel()
 
 
-def solved(path: Path, *options: object, ranks: int = 0) -> Solved:
+def solved(path: Path, *options: object, ranks: int = 0, command: Sequence[str] = SOLVER) -> Solved:
     launcher = [program("mpirun"), "-n", ranks] if ranks else []
     with TemporaryDirectory() as folder:
         result = Path(folder) / "result.json"
-        run = timed([*launcher, *SOLVER, path, "--json", result, *options])
+        run = timed([*launcher, *command, path, "--json", result, *options])
         return Solved(
             run.seconds, run.megabytes, json.loads(result.read_text(), parse_float=Decimal)
         )

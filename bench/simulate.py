@@ -36,6 +36,8 @@ from minsat._portfolio.messages import (
     Turn,
     TurnOver,
 )
+from minsat._portfolio.race import Field
+from minsat._portfolio.scheduler.scheduler import Scheduler
 from minsat._portfolio.transports import mpi
 from minsat._portfolio.transports.post import sleep_seconds
 from minsat._problems.translation import Translation
@@ -43,7 +45,7 @@ from minsat._problems.translation import Translation
 WORK_PER_SECOND = 1e6
 # How much larger the other configurations' trees are than that of `clique-plain`, in work.
 HANDICAPS = {"clique-plain": 1, "clique": 4, "clique-no-plr": 4.4, "clique-greedy": 8}
-HOPELESS_HANDICAP = 1e4
+OTHERS_HANDICAP = 1e4
 # The bound racer's tree shrinks by this for each unit of its aim, from so far above the optimum.
 STEP_FACTOR, ROOT_GAP = 1.37, 60
 CLAUSES_SHARED = 30
@@ -76,12 +78,12 @@ class _Rank:
     def _begin(self, turn: Turn) -> None:
         cluster = self.cluster
         if turn.configuration == "resolution":
-            self.tell(Dropped(turn.racer, "too wide", False))
+            self.tell(Dropped(turn.racer, "too wide", "declined"))
             return self.tell(TurnOver(turn.number, 0, 0))
         if turn.best < cluster.score:
             self.tell(Found.of(turn.racer, cluster.score, cluster.solution))
         if turn.racer not in self.searches or self.searches[turn.racer][0].job != turn.job:
-            whole = cluster.work * HANDICAPS.get(turn.configuration, HOPELESS_HANDICAP)
+            whole = cluster.work * HANDICAPS.get(turn.configuration, OTHERS_HANDICAP)
             whole /= STEP_FACTOR ** min(ROOT_GAP, max(0, turn.aim - cluster.score))
             work = cluster.given.pop((turn.racer, turn.aim, turn.cube), whole)
             search = ModelSearch(turn.cube, work, cluster.splits, cluster.rng)
@@ -143,7 +145,8 @@ class Cluster:
         self.now = self.coordinator_busy = self._coordinator_free = 0.0
         self.ramp_up: float | None = None
         workers = range(ranks > mpi.FEW_RANKS, ranks)
-        self._coordinator = Coordinator([problem], workers, None)
+        field = Field([problem], workers)
+        self._coordinator = Coordinator(field, Scheduler(field, None))
         self._ranks = {number: _Rank(number, self) for number in workers}
         self._costs = costs
         self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []

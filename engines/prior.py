@@ -34,6 +34,8 @@ LEAST_SHARE = 0.002
 ENUMERABLE = 26
 # Where HiGHS's proof does not count, CP-SAT has its share, and it keeps this much of it.
 UNTRUSTED_HIGHS = 0.25
+# The least share of `resolution`. It soon declines, or else knows exactly how long it will take.
+ORDERING_SHARE = 0.08
 MOST_FOR_SPECIALIST = 0.95
 # At this density, `sdp` is about as quick as the other tree searches.
 SEMIDEFINITE_DENSITY = 3.7
@@ -64,14 +66,22 @@ def _fit() -> Fit:
     return Fit(low, high, np.array([document["coefficients"][name] for name in CONTENDERS]))
 
 
+def fitted_shares(shape: Shape) -> dict[str, float]:
+    fitted = _fit().shares(np.array(list(shape.features().values())))
+    return dict(zip(CONTENDERS, fitted.tolist(), strict=True))
+
+
 @lru_cache(maxsize=4)
 def priors(shape: Shape) -> dict[str, float]:
     """By contender, and for `enumeration` and the specialists. They sum to about 1."""
-    fitted = _fit().shares(np.array(list(shape.features().values())))
-    shares = dict(zip(CONTENDERS, fitted.tolist(), strict=True))
+    shares = fitted_shares(shape)
     if not shape.is_packing:
         shares["clique"] += shares["packing"]
         shares["packing"] = 0
+    for general in ("maxsat-natural", "maxsat-light") if shape.is_packing else ():
+        # The fit has seen few hard graphs, and on those the search that is made for them wins.
+        shares["packing"] += shares[general] - LEAST_SHARE
+        shares[general] = LEAST_SHARE
     if not shape.is_network:
         shares["network"] = 0
     if not shape.trusts_highs:
@@ -86,6 +96,7 @@ def priors(shape: Shape) -> dict[str, float]:
     if shares["enumeration"] < LEAST_SHARE:
         # With rows alone, it is the one engine that is left if the libraries do not fit in memory.
         shares["enumeration"] = LEAST_SHARE * shape.rows_only
+    shares["resolution"] = max(ORDERING_SHARE, shares["resolution"])
     return _with_specialists(shares, shape)
 
 

@@ -95,6 +95,7 @@ def solve_parser() -> argparse.ArgumentParser:
         choices=["maxsat"],
         help="exit 30 optimum, 20 infeasible, 10 feasible, 0 unknown (default: 0 for any answer)",
     )
+    add("--verbose", action="store_true", help="say why a configuration gains or loses its share")
     add("--version", action="store_true", help="print the version")
     return parser
 

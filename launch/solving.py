@@ -122,6 +122,7 @@ def solve_file(
             arguments.exact,
             _question(arguments),
             arguments.proof,
+            arguments.verbose,
         )
         checkpoint = None
         if arguments.checkpoint is not None:

@@ -1,15 +1,16 @@
-"""The coordinator: a state machine that takes news and the time, and returns orders."""
+"""The coordinator: a state machine that takes news and the time, and returns orders.
+
+It passes the engines' news to the proof state, and makes the moves that the scheduler asks for.
+"""
 
 from __future__ import annotations
 
 import itertools
-import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from minsat._engines.problem import NO_SCORE, Problem
+from minsat._engines.problem import NO_SCORE
 
-from .dispatch import Dispatcher
 from .errors import InternalFailure
 from .ledger import Ledger
 from .messages import (
@@ -19,6 +20,7 @@ from .messages import (
     Failed,
     Forget,
     Found,
+    Give,
     Interrupted,
     Learned,
     Lost,
@@ -29,82 +31,70 @@ from .messages import (
     Ready,
     Report,
     Stop,
+    Turn,
     TurnOver,
     Unlogged,
 )
-from .race import Race
-from .saved import SavedRace
-from .turns import COMPILING_SECONDS, has_outlasted
+from .moves import AskForBranch, Cut, Discard, Enter, HandOn, Move, Run, Scheduling
+from .race import Field, Race, Running
+from .racer import Racer
 
 SURVEY_SECONDS = 5.0
 ROUND_SECONDS = 0.25
-# A turn is overdue after this many seconds, plus this many for each second of its budget.
+# A worker counts as frozen after this many seconds, plus this many for each second of its turn.
 OVERDUE_SECONDS = 3.0
 OVERDUE_FACTOR = 6
+NO_JOB = -1
 
 
 class Coordinator:
     def __init__(
         self,
-        parts: Sequence[Problem],
-        workers: Sequence[int],
-        names: Sequence[str] | None,
-        saved: Sequence[SavedRace] = (),
+        field: Field,
+        scheduler: Scheduling,
         survey_seconds: float = SURVEY_SECONDS,
         started: float = 0.0,
-        floor: int = NO_SCORE,
     ) -> None:
-        """Workers tell what they have left of a job about every `survey_seconds`.
-
-        The timeline counts from `started`. A part with no score above `floor` counts as infeasible;
-        such a race must not be saved.
-        """
-        numbers = itertools.count()
-        self.races = [Race(index, part, numbers, floor) for index, part in enumerate(parts)]
-        for race, earlier in zip(self.races, saved, strict=False):
-            race.resume(earlier, names)
-        self.workers = workers
-        self.ledger = Ledger(workers, started)
-        self.notes: list[str] = []
+        """Workers tell what they have left of a job about every `survey_seconds`."""
+        self.field, self._scheduler, self._survey_seconds = field, scheduler, survey_seconds
+        self.races, self.workers, self.running = field.races, field.workers, field.running
+        self.ledger = Ledger(self.workers, started)
         self.proof_fault: str | None = None
         self.stopping = False
-        self.infeasible = any(race.winner and race.assignment is None for race in self.races)
-        self.without_solution = sum(race.assignment is None for race in self.races)
-        self._dispatcher = Dispatcher(self.races, len(workers), names, survey_seconds, self._send)
-        self.running = self._dispatcher.running
+        states = [race.state for race in self.races]
+        self.infeasible = any(state.proof and state.incumbent is None for state in states)
+        self.without_solution = sum(state.incumbent is None for state in states)
         self.overdue: set[int] = set()
         """Running workers whose jobs were handed on."""
+        self.notes: list[str] = []
+        self._racers: list[Racer] = []
+        """By number, and those that have left too: their news may still come."""
+        self._turn_numbers = itertools.count()
         self._false_alarms: Counter[int] = Counter()
         self._last_busy: dict[int, float] = {}
         self._outbox: list[tuple[int, Order]] = []
         self._next_round = 0.0
-        self._first_tick = math.inf
 
     @property
     def proved(self) -> bool:
-        return self.infeasible or not self._dispatcher.open_races
+        return self.infeasible or not self.field.open_parts
 
     def handle(self, worker: int, news: News, now: float) -> list[tuple[int, Order]]:
         """News may come late, twice or out of order."""
         match news:
             case Ready() if worker not in self.running:
-                self._dispatcher.idle[worker] = None
-            case Found():
-                self._take_solution(worker, news)
-            case Report():
-                self._take_report(news)
+                self.field.idle[worker] = None
+                self.field.lost.discard(worker)
+            case Found() | Report() | Dropped() | Postponed():
+                racer = self._racers[news.racer]
+                self._take_news_of(self.races[racer.part], racer, worker, news)
+                self._finish_if_proved(self.races[racer.part])
             case Learned(part):
-                self.races[part].exchange.take(news, self.races[part].score)
+                self.races[part].state.take_clauses(news)
             case TurnOver():
                 self._end_turn(worker, news, now)
             case Busy():
                 self._last_busy[worker] = now
-            case Dropped():
-                self._drop(news)
-            case Postponed(number):
-                racer = self._dispatcher.racers[number]
-                self.races[racer.part].postpone(racer, worker)
-                self._finish_if_won(self.races[racer.part])
             case Lost(reason):
                 self._lose(worker, reason, now)
             case Unlogged(reason):
@@ -122,14 +112,10 @@ class Coordinator:
         if now < self._next_round or self.stopping:
             return []
         self._next_round = now + ROUND_SECONDS
-        self._first_tick = min(self._first_tick, now)
-        if now - self._first_tick > COMPILING_SECONDS:
-            for part in self._dispatcher.open_races:
-                self.races[part].compile_all()
         if len(self.workers) > 1:
             self._hand_on_overdue(now)
-            self._hand_on_stranded()
-        return self._carry_on(now, self._dispatcher.idle_holders())
+            self._make(self._scheduler.each_round(), now)
+        return self._carry_on(now, self._idle_holders())
 
     def stop(self) -> list[tuple[int, Order]]:
         """No more turns are given. News of the running ones is still taken."""
@@ -139,16 +125,15 @@ class Coordinator:
         return self._take_outbox()
 
     def _carry_on(self, now: float, first: Sequence[int]) -> list[tuple[int, Order]]:
-        if self.proved:
-            return self.stop()
-        if not self.stopping:
-            self._dispatcher.dispatch(now, first)
-            if not self.running:
-                self._dispatcher.dispatch(now, self._dispatcher.idle_holders())
-        return self._take_outbox()
+        self._make(self._scheduler.place(now, first), now)
+        if not self.running:
+            self._make(self._scheduler.place(now, self._idle_holders()), now)
+        return self.stop() if self.proved else self._take_outbox()
 
-    def _send(self, worker: int, order: Order) -> None:
-        self._outbox.append((worker, order))
+    def _idle_holders(self) -> list[int]:
+        parts, idle = self.field.open_parts if self.field.idle else (), self.field.idle
+        racers = (racer for part in parts for racer in self.races[part].racers)
+        return sorted({worker for racer in racers for worker in racer.held.keys() & idle})
 
     def _take_outbox(self) -> list[tuple[int, Order]]:
         outbox, self._outbox = self._outbox, []
@@ -158,74 +143,152 @@ class Coordinator:
         if not self.stopping:
             self._outbox += [(worker, order) for worker in race.workers]
 
-    def _take_solution(self, worker: int, found: Found) -> None:
-        racer = self._dispatcher.racers[found.racer]
-        race = self.races[racer.part]
-        is_first = race.assignment is None
-        if race.offer(found, racer):
-            self.without_solution -= is_first
-            self.ledger.add_improvement(racer.configuration.name, worker)
-            self._tell_racing(race, Best(race.part, race.score))
-            self._finish_if_won(race)
-
-    def _take_report(self, report: Report) -> None:
-        racer = self._dispatcher.racers[report.racer]
-        race, job = self.races[racer.part], racer.jobs.get(report.job)
-        if job and race.winner is None and racer in race.racers:
-            race.take_report(job, report)
-            self._finish_if_won(race)
-
-    def _finish_if_won(self, race: Race) -> None:
-        if race.winner is not None and race.part in self._dispatcher.open_races:
-            self._dispatcher.open_races.remove(race.part)
-            self.infeasible |= race.assignment is None
+    def _finish_if_proved(self, race: Race) -> None:
+        if race.state.proof is not None and race.part in self.field.open_parts:
+            self.field.open_parts.remove(race.part)
+            self.infeasible |= race.state.incumbent is None
             if not self.proved:
                 self._tell_racing(race, Forget([racer.number for racer in race.racers]))
+
+    # The scheduler's moves.
+
+    def _make(self, moves: Iterator[Move], now: float) -> None:
+        while not self.stopping and not self.proved and (move := next(moves, None)):
+            race = self.races[move.part if isinstance(move, Enter | Discard) else move.racer.part]
+            match move:
+                case Enter():
+                    self._racers.append(race.enter(len(self._racers), move))
+                case Discard(_, cover):
+                    self._retire(race, [racer for racer in race.racers if racer.cover is cover])
+                    race.state.discard(cover)
+                case Run():
+                    self._start_turn(race, move, now)
+                case AskForBranch(racer, donor) if donor.job:
+                    racer.asked.add(donor)
+                    self._outbox.append((donor.worker, Give(donor.job.number)))
+                case HandOn(racer, job) if racer.cover:
+                    race.state.reopen(racer.cover, job)
+                case Cut(racer, job, variable) if racer.cover:
+                    race.state.cut(racer.cover, job, variable)
+            self._finish_if_proved(race)
+
+    def _start_turn(self, race: Race, run: Run, now: float) -> None:
+        racer, worker, job, budget, may_compile = run
+        hold, traits = race.hold(racer, worker, job, now), racer.traits
+        wants_frontier = hold.work > 0 and now - hold.surveyed >= self._survey_seconds
+        if wants_frontier:
+            hold.surveyed = now
+        turn = Turn(
+            job=job.number if job else NO_JOB,
+            racer=racer.number,
+            part=race.part,
+            configuration=racer.configuration.name,
+            cube=job.cube if job else (),
+            bound=job.bound if job else race.problem.total_weight,
+            best=race.state.score,
+            budget=budget,
+            number=next(self._turn_numbers),
+            wants_frontier=wants_frontier,
+            may_compile=may_compile,
+            incumbent=race.incumbent_for(worker) if traits.uses_incumbent else None,
+            shared=race.clauses_for(worker) if traits.shares_clauses else (),
+            aim=racer.cover.aim if racer.cover else NO_SCORE,
+        )
+        del self.field.idle[worker]
+        self.running[worker] = Running(racer, hold, turn, now)
+        racer.running_work += budget
+        race.running_work += budget
+        self._outbox.append((worker, turn))
 
     def _end_turn(self, worker: int, over: TurnOver, now: float) -> None:
         if worker not in self.running or self.running[worker].turn.number != over.turn:
             return
-        job, turn, since = self.running.pop(worker)
-        racer, race = job.racer, self.races[turn.part]
-        job.work += over.work
-        racer.work += over.work
+        racer, hold, turn, since = self.running.pop(worker)
+        race = self.races[turn.part]
+        hold.work += over.work
+        racer.add_work(over.work)
         race.work += over.work
         racer.running_work -= turn.budget
-        race.load += over.work - turn.budget
+        race.running_work -= turn.budget
         self.ledger.add_turn(turn.configuration, worker, over.work, over.nodes, since, now)
-        may_cut = racer.cut_by_coordinator and racer.wants_cubes and job.number in racer.jobs
-        if may_cut and has_outlasted(job):
-            race.cut(job)
-        race.climb()
-        self._dispatcher.register(race)
         if worker in self.overdue:
             self.overdue.remove(worker)
             self._false_alarms[worker] += 1
-        self._dispatcher.idle[worker] = None
+        self.field.idle[worker] = None
+        if race.state.proof is None:
+            self._make(self._scheduler.after_turn(racer, worker), now)
 
-    def _drop(self, dropped: Dropped) -> None:
-        racer = self._dispatcher.racers[dropped.racer]
-        race = self.races[racer.part]
-        if race.winner is None and racer in race.racers:
-            leaving = race.drop(racer, dropped)
-            self._dispatcher.register(race)
-            self._tell_racing(race, Forget([other.number for other in leaving]))
-            verb = "failed" if dropped.failed else "declined"
-            self.notes.append(f"{racer.configuration.name} {verb}: {dropped.reason}")
+    # The engines' news.
+
+    def _take_news_of(
+        self, race: Race, racer: Racer, worker: int, news: Found | Report | Dropped | Postponed
+    ) -> None:
+        if isinstance(news, Found):
+            is_first = race.state.incumbent is None
+            if race.offer(racer, news):
+                self.without_solution -= is_first
+                self.ledger.add_improvement(racer.configuration.name, worker)
+                self._tell_racing(race, Best(race.part, news.score))
+        elif race.state.proof is not None or racer not in race.racers:
+            return
+        elif isinstance(news, Report):
+            race.take_report(racer, news)
+        elif isinstance(news, Postponed):
+            racer.awaits_compiler = True
+            race.release(racer, worker)
+        elif news.cause == "memory":
+            self._step_back(race, racer, worker, news)
+        else:
+            self._drop(race, racer, news)
+
+    def _step_back(self, race: Race, racer: Racer, worker: int, dropped: Dropped) -> None:
+        """The racer goes on with its cover, on the workers that have room for it."""
+        racer.no_room[worker] = dropped
+        race.release(racer, worker)
+        self._drop_if_no_room(race, racer)
+        if len(racer.no_room) == 1 and racer in race.racers:
+            self.notes.append(
+                f"worker {worker} leaves {racer.configuration.name}: {dropped.reason}"
+            )
+
+    def _drop_if_no_room(self, race: Race, racer: Racer) -> None:
+        if racer.no_room and len(racer.no_room) + len(self.field.lost) >= len(self.workers):
+            self._drop(race, racer, next(iter(racer.no_room.values())))
+
+    def _drop(self, race: Race, racer: Racer, dropped: Dropped) -> None:
+        """No solution is lost, since every cover is complete alone. A checkpoint keeps this one."""
+        name = racer.configuration.name
+        alike = [other for other in race.racers if other.configuration.name == name]
+        self._retire(race, [racer] if dropped.cause == "memory" else alike)
+        for cover in (other.cover for other in alike if dropped.cause == "failed" and other.cover):
+            race.state.discard(cover, is_trusted=False)
+        race.dropped.append((name, dropped))
+        verb = "failed" if dropped.cause == "failed" else "declined"
+        self.notes.append(f"{name} {verb}: {dropped.reason}")
+
+    def _retire(self, race: Race, racers: Sequence[Racer]) -> None:
+        race.racers = [racer for racer in race.racers if racer not in racers]
+        if racers:
+            self._tell_racing(race, Forget([racer.number for racer in racers]))
+
+    # Workers that die or freeze.
 
     def _lose(self, worker: int, reason: str, now: float) -> None:
         self._release(worker)
+        self.field.lost.add(worker)
         for race in self.races:
             race.forget(worker)
+            for racer in race.racers:
+                self._drop_if_no_room(race, racer)
         if running := self.running.get(worker):
             self._end_turn(worker, TurnOver(running.turn.number, 0, 0), now)
-        self._dispatcher.idle.pop(worker, None)
+        self.field.idle.pop(worker, None)
         if not self.stopping:
             self.notes.append(f"worker {worker} was lost ({reason}); its work is handed on")
 
     def _hand_on_overdue(self, now: float) -> None:
-        """Reassign overdue jobs. The timeout backs off for a worker that proved only slow."""
-        for worker, (_, turn, since) in self.running.items():
+        """The timeout backs off for a worker that proved only slow."""
+        for worker, (*_, turn, since) in self.running.items():
             waited = now - max(since, self._last_busy.get(worker, since))
             if waited > OVERDUE_SECONDS and worker not in self.overdue:
                 timeout = OVERDUE_SECONDS + OVERDUE_FACTOR * turn.budget / 1e6
@@ -233,14 +296,8 @@ class Coordinator:
                     self.overdue.add(worker)
                     self._release(worker)
 
-    def _hand_on_stranded(self) -> None:
-        running = {entry.job for entry in self.running.values()}
-        for part in list(self._dispatcher.open_races):
-            self.races[part].release_stranded(running.__contains__)
-            self._finish_if_won(self.races[part])
-
     def _release(self, worker: int) -> None:
-        for part in list(self._dispatcher.open_races):
-            if worker in self.races[part].workers:
-                self.races[part].release(worker)
-                self._finish_if_won(self.races[part])
+        for race in [self.races[part] for part in self.field.open_parts]:
+            for racer in race.racers:
+                race.release(racer, worker)
+            self._finish_if_proved(race)

@@ -6,7 +6,7 @@ This module imports no numpy, so that workers can be started before the slow imp
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
     from minsat._engines.engine import Branch
@@ -106,6 +106,8 @@ class Report(NamedTuple):
     frontier: Sequence[Branch] | None = None
     floating_point: bool = False
     pivot: int | None = None
+    search: int = 0
+    """The number of the turn with which its engine began the job."""
 
 
 class Learned(NamedTuple):
@@ -129,11 +131,11 @@ class Busy(NamedTuple):
 
 
 class Dropped(NamedTuple):
-    """The racer's engine declined the problem, or `failed` on it."""
+    """The racer's engine declined the problem, failed on it, or has no room on this worker."""
 
     racer: int
     reason: str
-    failed: bool
+    cause: Literal["declined", "failed", "memory"]
 
 
 class Postponed(NamedTuple):

@@ -8,11 +8,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from queue import SimpleQueue
 
-from minsat._engines.configurations import CONFIGURATIONS, Configuration
-from minsat._engines.engine import AnyState, Branch, Declined, Engine
+from minsat._engines.configurations import CONFIGURATIONS, Configuration, Role
+from minsat._engines.engine import AnyState, Branch, Declined, Engine, OutOfMemory
 from minsat._engines.kernels import store
 from minsat._engines.kernels.loader import Cancelled, compile_notice, is_compiled, load
 from minsat._engines.problem import NO_SCORE, Assignment, Cube
+from minsat._engines.traits import Splitting
 
 from . import machine
 from .errors import describe
@@ -44,6 +45,8 @@ BUSY_SECONDS = 1.5
 # Checking a solution takes the coordinator a pass over the problem. Sending one for each
 # (problem size / this) of work keeps it mostly free.
 SIZE_PER_WORK = 8
+# A problem this small never waits for the compiler: as Python, a kernel takes the very same steps.
+TINY_VARIABLES, TINY_SIZE = 12, 200
 
 
 class _NotCompiled(BaseException):
@@ -56,6 +59,8 @@ class _Search:
 
     engine: Engine
     turn: Turn
+    number: int
+    """That of the turn with which it began the job."""
     closed: bool = False
     reports: int = 0
 
@@ -186,12 +191,14 @@ class Worker:
         except _NotCompiled:
             self._free(turn.racer)
             self._tell(Postponed(turn.racer))
-        except (Declined, MemoryError) as refusal:
-            self._drop(turn.racer, str(refusal) or "it ran out of memory", failed=False)
+        except (OutOfMemory, MemoryError) as refusal:
+            self._drop(Dropped(turn.racer, str(refusal) or "it ran out of memory", "memory"))
+        except Declined as refusal:
+            self._drop(Dropped(turn.racer, str(refusal), "declined"))
         except Exception as error:
-            self._drop(turn.racer, describe(error), failed=True)
+            self._drop(Dropped(turn.racer, describe(error), "failed"))
         self._send_solution()
-        self._send_learned(turn.part)
+        self._send_learned(turn)
         self._running = None
         self._tell(TurnOver(turn.number, self._work, nodes))
 
@@ -201,31 +208,30 @@ class Worker:
         if found and found.score > self.incumbents.get(turn.part, (NO_SCORE,))[0]:
             self.incumbents[turn.part] = found.score, found.assignment(variables)
 
-    def _send_learned(self, part: int) -> None:
+    def _send_learned(self, turn: Turn) -> None:
         if self._learned:
-            self._tell(Learned(part, self.best[part], batch_of(sorted(self._learned, key=len))))
+            pruned_by = max(turn.aim, self.best[turn.part])
+            self._tell(Learned(turn.part, pruned_by, batch_of(sorted(self._learned, key=len))))
             self._learned = []
 
     def _search_for(self, turn: Turn) -> _Search:
         search = self._searches.get(turn.racer)
-        if search is None or search.turn.aim != turn.aim:
-            # An engine may keep what it has derived from a higher aim, so it cannot go on.
-            self._free(turn.racer)
+        if search is None:
             configuration, part = CONFIGURATIONS[turn.configuration], self._problem.parts[turn.part]
             link = _Link(self, turn.part, turn.aim)
             engine = configuration.build(part, link, self._seed(configuration))
-            search = self._searches[turn.racer] = _Search(engine, turn)
+            search = self._searches[turn.racer] = _Search(engine, turn, turn.number)
             engine.start(turn.cube)
         elif search.turn.job != turn.job:
             search.engine.start(turn.cube)
-            search.closed, search.reports = False, 0
+            search.number, search.closed, search.reports = turn.number, False, 0
         search.turn = turn
         return search
 
     def _seed(self, configuration: Configuration) -> int:
-        """A main learner searches on any rank as it would alone, so more ranks add no bad luck."""
-        is_learner = configuration.proves and not configuration.gives
-        offset = configuration.is_guest_only if is_learner else self._rank
+        """An engine that learns searches on any rank as it would alone: ranks add no bad luck."""
+        learns = configuration.traits.splitting is Splitting.BY_CUTTING
+        offset = (configuration.role is Role.VARIANT) if learns else self._rank
         return self._problem.seed + 7919 * offset
 
     def _report(
@@ -242,17 +248,14 @@ class Worker:
             with_frontier |= donation is not None and not engine.keeps_complement
             frontier = engine.frontier() if with_frontier else None
         names = turn.racer, turn.job, search.reports, self.best[turn.part]
-        self._tell(
-            Report(
-                *names, bound, open_share, donation, frontier, engine.floating_point, engine.pivot
-            )
-        )
+        report = Report(*names, bound, open_share, donation, frontier, engine.floating_point)
+        self._tell(report._replace(pivot=engine.pivot, search=search.number))
         search.reports += 1
 
-    def _drop(self, racer: int, reason: str, failed: bool) -> None:
+    def _drop(self, dropped: Dropped) -> None:
         self._send_solution()
-        self._free(racer)
-        self._tell(Dropped(racer, reason, failed))
+        self._free(dropped.racer)
+        self._tell(dropped)
 
     def _free(self, racer: int) -> None:
         if search := self._searches.pop(racer, None):
@@ -308,7 +311,7 @@ class Worker:
     def _check_memory(self) -> None:
         """Over its share, a worker gives up the running engine, unless that is all it has."""
         if len(self._searches) > 1 and machine.memory_left(self._neighbours) < 0:
-            raise Declined("it passed this worker's share of the memory")
+            raise OutOfMemory("it passed this worker's share of the memory")
 
     def found(self, assignment: Assignment, score: int) -> None:
         if score > self.best[self._turn.part]:
@@ -327,6 +330,9 @@ class Worker:
             self._learned.append(tuple(sorted(literals)))
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
+        part = self._problem.parts[self._turn.part]
+        if part.variables <= TINY_VARIABLES and part.size <= TINY_SIZE:
+            return load(entry, None)
         if not self._turn.may_compile and not is_compiled(entry):
             raise _NotCompiled
         return load(entry, self)

@@ -107,3 +107,17 @@ def test_the_public_names_are_the_released_ones():
         == set(dir(minsat))
     )
     assert all(getattr(minsat, name).__name__ == name for name in minsat.__all__)
+
+
+def test_the_proof_state_stands_alone_and_the_scheduler_only_reads_it():
+    below = {"errors", "exchange", "messages", "saved"}
+    inner = (name for name in imports(MODULES["minsat._portfolio.proof_state"]) if "_port" in name)
+    assert {name.rpartition(".")[2] for name in inner} == below
+    changers = {"offer", "take_report", "take_clauses", "new_cover", "reopen", "resume", "release"}
+    for module, path in MODULES.items():
+        for node in ast.walk(ast.parse(path.read_text())) if ".scheduler" in module else ():
+            if isinstance(node, ast.Attribute):
+                owner = ast.unparse(node.value)
+                assert node.attr not in changers, (module, node.attr)
+                assert not owner.endswith("state") or node.attr not in ("cut", "discard"), module
+                assert owner == "self" or not isinstance(node.ctx, ast.Store), (module, owner)

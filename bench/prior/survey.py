@@ -16,7 +16,8 @@ TURN_SECONDS = 0.03
 FINDING_SECONDS = 0.05
 # Once one has finished, the others may take this many times as long.
 PATIENCE = 2.5
-TRUSTED_SECONDS, HOPELESS = 0.1, 100
+# After this long, a tree is stopped if it would need this many times the limit.
+TRIAL_SECONDS, MOST_OVERRUN = 0.1, 100
 UNFINISHED = 10
 """What has not finished counts as needing this many times what it has had."""
 NEVER = 1e4
@@ -33,7 +34,7 @@ class _Link(LoneLink):
 class _Runner:
     def __init__(self, name: str, problem: Problem, link: _Link) -> None:
         began = time.perf_counter()
-        self._link, self._is_tree = link, CONFIGURATIONS[name].gives
+        self._link, self._is_tree = link, CONFIGURATIONS[name].traits.can_move
         self.engine: Engine = CONFIGURATIONS[name].build(problem, link, 0)
         self.engine.start(())
         self.seconds, self.is_done = time.perf_counter() - began, False
@@ -50,9 +51,9 @@ class _Runner:
 
     def is_hopeless(self, seconds: float) -> bool:
         """Whether its tree would take far longer than this."""
-        if not self._is_tree or self.seconds < TRUSTED_SECONDS:
+        if not self._is_tree or self.seconds < TRIAL_SECONDS:
             return False
-        return self.seconds > (1 - self.engine.open_share()) * HOPELESS * seconds
+        return self.seconds > (1 - self.engine.open_share()) * MOST_OVERRUN * seconds
 
 
 def _configurations(shape: Shape) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Application files: our solutions and proofs beside the peers', the race, and its speed-up."""
+"""Application files: our solutions and proofs beside the peers', and our speed-up."""
 
 from __future__ import annotations
 
@@ -12,11 +12,6 @@ from bench.structured import tables
 from bench.structured.measuring import OPTIONS, PEERS, load_records, measure, save_record, takes
 from bench.structured.tables import LEAST_SECONDS_TO_SCALE, Runs
 
-SINGLES = ["core", "cpsat", "ilp", "network", "maxsat-natural", "maxsat-light", "resolution"]
-SINGLES += ["enumeration", "clique-packing", "clique-greedy"]
-# A shorter race is mostly start-up, whichever configuration runs.
-LEAST_RACE_SECONDS = 1
-
 
 def _plan(runs: Runs, limit: float, parts: list[str]) -> Iterator[tuple[str, float]]:
     """Solvers and their limits. `runs` is filled in as they are run."""
@@ -29,17 +24,10 @@ def _plan(runs: Runs, limit: float, parts: list[str]) -> Iterator[tuple[str, flo
         yield "ours-2", limit
     if "workers" in parts and is_long:
         yield "ours-8", limit
-    if "singles" in parts and ours.is_proved and ours.seconds >= LEAST_RACE_SECONDS:
-        for name in SINGLES:
-            proofs = [
-                run.seconds for run in runs.values() if run.is_proved and run.solver in SINGLES
-            ]
-            quickest = min(proofs, default=1.3 * ours.seconds)
-            yield name, min(limit, quickest)
 
 
 def main() -> None:
-    parts = ["peers", "workers", "singles"]
+    parts = ["peers", "workers"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help=f"with some of the folders {', '.join(OPTIONS)}")
     parser.add_argument("records", type=Path, help="where runs are kept; those it has are reused")

@@ -6,7 +6,6 @@ import json
 import lzma
 import os
 import re
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -16,7 +15,6 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from bench.runs import find_program, program, solved, timed
-from minsat._launch.main import BAD_INPUT
 
 OPTIONS = {
     "wcnf": ["--maxsat"],
@@ -36,7 +34,7 @@ class Record(NamedTuple):
     family: str
     file: str
     solver: str
-    """A peer, `ours-N` for the default race on N workers, or one of our configurations."""
+    """A peer, or `ours-N` for the default race on N workers."""
     is_proved: bool
     seconds: float
     objective: int | None
@@ -92,14 +90,7 @@ def _workers(solver: str) -> int:
 
 def _run_ours(solver: str, family: str, path: Path, limit: float) -> tuple[bool, float, int | None]:
     options = [*OPTIONS[family], "--workers", _workers(solver), "--time-limit", limit]
-    if not solver.startswith("ours-"):
-        options += ["--config", solver]
-    try:
-        seconds, _, result = solved(path, *options)
-    except subprocess.CalledProcessError as refusal:
-        if refusal.returncode != BAD_INPUT:
-            raise
-        return False, limit, None
+    seconds, _, result = solved(path, *options)
     return result["status"] in ("optimal", "infeasible"), seconds, result["objective"]
 
 

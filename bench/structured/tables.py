@@ -12,7 +12,6 @@ from bench.structured.measuring import PEERS, Record, oversubscription
 Runs = dict[str, Record]
 """One file's, by solver."""
 LEAST_SECONDS_TO_SCALE = 3
-ALLOWED_FACTOR, ALLOWED_SECONDS = 3, 1
 
 
 def by_file(records: Iterable[Record]) -> list[Runs]:
@@ -81,20 +80,6 @@ def proofs(files: Sequence[Runs]) -> str:
     return table(["Format", "Files", "Peer", "We prove", "It proves", "Our time / its"], rows)
 
 
-def race(files: Sequence[Runs]) -> str:
-    ratios, slow = [], []
-    for runs in _with(files, "ours-1"):
-        singles = (run for name, run in runs.items() if name not in PEERS and "ours-" not in name)
-        best = min((run.seconds for run in singles if run.is_proved), default=None)
-        if best is not None:
-            ours = runs["ours-1"]
-            ratios.append(ours.seconds / best)
-            if ours.seconds > ALLOWED_FACTOR * best + ALLOWED_SECONDS:
-                slow.append(f"{ours.file} ({ours.seconds:.1f} s against {best:.1f})")
-    row = [len(ratios), _mean(geometric_mean, ratios), ", ".join(slow) or "none"]
-    return table(["Files", "Race / best configuration", "Over 3 times plus 1 s"], [row])
-
-
 def scaling(files: Sequence[Runs]) -> str:
     """Where workers share cores, their time is divided by how many share each."""
     rows = []
@@ -110,4 +95,4 @@ def scaling(files: Sequence[Runs]) -> str:
 
 
 def report(files: Sequence[Runs]) -> str:
-    return "\n".join(section(files) for section in (solutions, proofs, race, scaling))
+    return "\n".join(section(files) for section in (solutions, proofs, scaling))

@@ -23,10 +23,7 @@ MAX_E3_SIZE = 200_000
 
 
 class CoreEngine(PacedEngine):
-    """The default encoding is E1 for MinSAT, and the problem's own clauses for MaxSAT.
-
-    `effort` multiplies the search for a small core. More pays where the last cores are hard.
-    """
+    """The default encoding is E1 for MinSAT, and the problem's own clauses for MaxSAT."""
 
     def __init__(
         self,
@@ -41,7 +38,6 @@ class CoreEngine(PacedEngine):
         at_most_ones: bool = True,
         exhaust: bool = True,
         harden: bool = True,
-        effort: int = 1,
         simplified_literals: int = SIMPLIFIED_LITERALS,
         slice_work: int = SLICE_WORK,
     ) -> None:
@@ -50,7 +46,7 @@ class CoreEngine(PacedEngine):
         if self._encoding not in ENCODINGS or solver not in SOLVERS:
             raise ValueError(f"unknown encoding or solver: {encoding}, {solver}")
         self._solver, self._simplified_literals = solver, simplified_literals
-        self._use = Techniques(stratify, minimise, at_most_ones, exhaust, harden, effort)
+        self._use = Techniques(stratify, minimise, at_most_ones, exhaust, harden)
         check_size(problem, self._encoding, link.memory)
         self._whole = encode(problem, self._encoding)
         self._conflicts = 0

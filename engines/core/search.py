@@ -33,7 +33,6 @@ class Techniques:
     at_most_ones: bool
     exhaust: bool
     harden: bool
-    effort: int
 
 
 class Search:
@@ -112,7 +111,7 @@ class Search:
         """Take cores among these goals until the rest have a model; False if there is none."""
         while not (yield from self._solve(window)):
             if self.use.minimise:
-                core = yield from best_core(self.objective, window, self.rng, self.use.effort)
+                core = yield from best_core(self.objective, window, self.rng)
             else:
                 core = self.oracle.core()
             if not core:

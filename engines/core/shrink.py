@@ -20,17 +20,15 @@ VARIABLES_PER_WORK = 5
 """How fast the solver completes a model."""
 
 
-def best_core(
-    objective: Objective, assumed: list[int], rng: random.Random, effort: int
-) -> Steps[list[int]]:
+def best_core(objective: Objective, assumed: list[int], rng: random.Random) -> Steps[list[int]]:
     """Call after `assumed` was refuted. The harder that was, the longer the search may take."""
     oracle = objective.oracle
-    stop = oracle.work + effort * FREE_WORK + WORK_RATIO * oracle.last_work
+    stop = oracle.work + FREE_WORK + WORK_RATIO * oracle.last_work
     # A failed trial ends in a full model, which in a large formula may dwarf the core's own cost.
     if oracle.variables > MANY_VARIABLES + VARIABLES_PER_WORK * oracle.last_work:
         return (yield from _minimise(objective, oracle.core(), stop, search=False))
     best = yield from _minimise(objective, oracle.core(), stop, search=True)
-    for _ in range(effort * ALTERNATIVES):
+    for _ in range(ALTERNATIVES):
         if len(best) <= 2 or oracle.work >= stop:
             break
         yield len(assumed) // 3

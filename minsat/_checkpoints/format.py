@@ -20,9 +20,9 @@ from minsat._engines.engine import Branch
 from minsat._engines.problem import NO_SCORE, Problem
 from minsat._portfolio.saved import SavedCover, SavedRace
 from minsat._problems.translation import Layout, Translation
-from minsat._results.result import Past
+from minsat._results.result import EFFORT_FIELDS, Past
 
-VERSION = 2
+VERSION = 3
 MAGIC = b"minsat-portfolio checkpoint "
 FIRST_LINE = re.compile(re.escape(MAGIC) + rb"(\d{1,9}) sha256=([0-9a-f]{64})\n")
 
@@ -168,7 +168,10 @@ def decode_past(document: Document) -> Past:
         }
         for seconds, objective, bound in past["history"]
     ]
-    return Past(int(past["runs"]), float(past["seconds"]), int(past["nodes"]), history)
+    # Formats 1 and 2 have no `last_search`.
+    if last := past.get("last_search"):
+        last = {key: kind(last[key]) for key, kind in EFFORT_FIELDS.items()}
+    return Past(int(past["runs"]), float(past["seconds"]), int(past["nodes"]), history, last)
 
 
 def number_text(number: int | Decimal | None) -> str | None:

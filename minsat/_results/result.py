@@ -23,6 +23,16 @@ STATUS_LINES: dict[Status, str] = {
     "infeasible": "UNSATISFIABLE",
     "unknown": "UNKNOWN",
 }
+EFFORT_FIELDS = {
+    "nodes": int,
+    "seconds": float,
+    "workers": int,
+    "earlier": dict,
+    "configurations": dict,
+    "ranks": list,
+    "timeline": dict,
+}
+"""The members of `stats` that describe a search, and not its answer."""
 LITERALS_AT_ONCE = 1 << 18
 
 
@@ -50,6 +60,8 @@ class Past(NamedTuple):
     seconds: float = 0.0
     nodes: int = 0
     history: Sequence[dict[str, Any]] = ()
+    last_search: dict[str, Any] | None = None
+    """The `stats` on the effort of the last run, if that came to its end."""
 
 
 class Answer(NamedTuple):

@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 from minsat._basics.errors import InputError, printable
 from minsat._basics.weights import Number
 from minsat._engines.configurations import CONFIGURATIONS
-from minsat._portfolio.forecast import Forecast
+from minsat._portfolio.scheduler.forecast import Forecast
 from minsat._questions.posing import Question
 from minsat._results.result import Answer
 
@@ -27,6 +27,7 @@ class Options:
     question: Question = field(default_factory=Question)
     proof: str | None = None
     """Its folder."""
+    verbose: bool = False
 
     def __post_init__(self) -> None:
         limit = self.time_limit
@@ -41,9 +42,12 @@ class Options:
                 known = ", ".join(CONFIGURATIONS)
                 raise InputError(f"there is no configuration '{printable(name)}'; try {known}")
         if self.proof is not None and not any(
-            CONFIGURATIONS[name].logs for name in self.configurations or CONFIGURATIONS
+            CONFIGURATIONS[name].traits.writes_proofs
+            for name in self.configurations or CONFIGURATIONS
         ):
-            able = ", ".join(name for name, each in CONFIGURATIONS.items() if each.logs)
+            able = ", ".join(
+                name for name, each in CONFIGURATIONS.items() if each.traits.writes_proofs
+            )
             raise InputError(f"a proof needs one of the configurations {able}")
 
     def seconds(self) -> float:
@@ -52,12 +56,19 @@ class Options:
     @property
     def left_out(self) -> list[str]:
         """The named configurations that would search without writing the proof."""
-        named = (CONFIGURATIONS[name] for name in self.configurations or ())
-        return [each.name for each in named if self.proof is not None and each.proves > each.logs]
+        named = (self.configurations or ()) if self.proof is not None else ()
+        traits = {name: CONFIGURATIONS[name].traits for name in named}
+        return [name for name, each in traits.items() if each.proves and not each.writes_proofs]
+
+    @property
+    def racing(self) -> list[str] | None:
+        """The named configurations that do race. None for the default race."""
+        names = self.configurations
+        return None if names is None else [name for name in names if name not in self.left_out]
 
     @property
     def needs_clauses(self) -> bool:
-        return any(not CONFIGURATIONS[name].reads_rows for name in self.configurations or ())
+        return any(not CONFIGURATIONS[name].traits.reads_rows for name in self.configurations or ())
 
 
 class Progress(NamedTuple):

@@ -4,25 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from minsat._basics.errors import InputError
 from minsat._basics.request import Request
 from minsat._basics.weights import Number
+from minsat._engines.configurations import CONFIGURATIONS
 from minsat._engines.kernels import store
 from minsat._engines.packing import derive_conflicts
 from minsat._engines.problem import NO_SCORE, Problem
 from minsat._portfolio.coordinator import SURVEY_SECONDS, Coordinator
 from minsat._portfolio.errors import InternalFailure, NoConfiguration
-from minsat._portfolio.forecast import Forecast, work_left
 from minsat._portfolio.ledger import Effort
 from minsat._portfolio.machine import memory_left
+from minsat._portfolio.race import Field
 from minsat._portfolio.run import TICK_SECONDS, run
 from minsat._portfolio.saved import SavedRace
+from minsat._portfolio.scheduler.forecast import Forecast, work_left
+from minsat._portfolio.scheduler.scheduler import Scheduler
 from minsat._portfolio.transports import Transport
 from minsat._problems.instance import EXACT, Instance, Solution
 from minsat._questions.posing import Posed, pose
-from minsat._results.result import Answer, Past, Status
+from minsat._results.result import EFFORT_FIELDS, Answer, Past, Status
 from minsat._solving.options import Observer, Options, Progress
 from minsat._solving.preparation import Prepared, prepare
 from minsat._solving.statistics import History, describe_input, describe_proof, describe_work
@@ -47,14 +50,16 @@ class Solve:
         """The same, but in the weights of the search, which may be rounded."""
         self._options, self._transport, self._observer = options, transport, observer
         self._prepared: Prepared | None = None
-        self._coordinator = Coordinator([], transport.workers, None, started=options.started)
+        self._organise(Field([], transport.workers), SURVEY_SECONDS)
         self._solution: Solution | None = None
         self._history = History(self._past)
-        self._bound_is_past_limit = self._is_good_enough = False
+        self._is_settled = False
+        """The question is answered, though the race may not be over."""
         self._published = Effort(work=-1, improvements=-1)
         self._next_look = 0.0
         self._proof: ProofFolder | None = None
         self._is_certified = False
+        self._last_search: dict[str, Any] | None = None
 
     @property
     def posed(self) -> Posed | None:
@@ -88,7 +93,9 @@ class Solve:
         if self._options.proof is not None:
             self._finish_proof()
         self._warn_if_infeasible()
-        return self.answer()
+        answer = self.answer()
+        self._last_search = {key: answer.stats[key] for key in EFFORT_FIELDS}
+        return answer
 
     def _warn_if_infeasible(self) -> None:
         """Only where the whole problem is, and not just a region of it."""
@@ -116,7 +123,7 @@ class Solve:
             proof.fault = proof.fault or coordinator.proof_fault
             presolved = prepared.translation.presolved
             best = presolved.fixed if presolved.feasible else None
-            best = coordinator.races[0].assignment if coordinator.races else best
+            best = coordinator.races[0].state.incumbent if coordinator.races else best
             self._is_certified = proof.finish(best)
         else:
             self._observer.note("there is no proof, as the run stopped before its end")
@@ -129,7 +136,7 @@ class Solve:
         for part in parts if len(self._transport.workers) > 1 else ():
             # The workers on this machine have not taken their shares yet, so half is free to use.
             derive_conflicts(part, lambda: memory_left(2))
-        self._coordinator = self._make_coordinator(parts, prepared)
+        self._set_up_race(parts, prepared)
         # An earlier run may have shown a floating-point bound that this one has reopened.
         if self._past.runs and (bound := self._bound()) is not None:
             self._history.loosen(bound, prepared.posed.maximises)
@@ -144,7 +151,7 @@ class Solve:
             self._publish(prepared)
         self._extend_history()
 
-    def _make_coordinator(self, parts: Sequence[Problem], prepared: Prepared) -> Coordinator:
+    def _set_up_race(self, parts: Sequence[Problem], prepared: Prepared) -> None:
         checkpoint, survey_seconds = self._checkpoint, SURVEY_SECONDS
         saved: Sequence[SavedRace] = ()
         if checkpoint is not None:
@@ -154,18 +161,17 @@ class Solve:
             saved, survey_seconds = checkpoint.races, min(SURVEY_SECONDS, checkpoint.every / 2)
         if self._proof:
             saved = list(map(self._proof.resumed, saved))
-        names, left_out = self._options.configurations, self._options.left_out
         # What is too low for the whole says nothing about one of several parts.
         floor = prepared.highest_unwanted_score() if len(parts) == 1 else NO_SCORE
-        return Coordinator(
-            parts,
-            self._transport.workers,
-            names and [name for name in names if name not in left_out],
-            prepared.with_hints(saved),
-            survey_seconds,
-            self._options.started,
-            floor,
-        )
+        racing = (CONFIGURATIONS[name] for name in self._options.racing or CONFIGURATIONS)
+        may_use_floats = any(each.traits.floating_point for each in racing)
+        workers, saved = self._transport.workers, prepared.with_hints(saved)
+        self._organise(Field(parts, workers, saved, floor, may_use_floats), survey_seconds)
+
+    def _organise(self, field: Field, survey_seconds: float) -> None:
+        options, note = self._options, self._observer.note
+        self._scheduler = Scheduler(field, options.racing, options.started, note, options.verbose)
+        self._coordinator = Coordinator(field, self._scheduler, survey_seconds, options.started)
 
     def save(self, *, last: bool) -> None:
         """Save a checkpoint, if one is kept and the search has begun."""
@@ -174,8 +180,17 @@ class Solve:
             seconds = round(past.seconds + self._options.seconds(), 3)
             nodes = past.nodes + self._coordinator.ledger.total.nodes
             races = [race.save() for race in self._coordinator.races]
-            now = Past(past.runs + 1, seconds, nodes, list(self._history.entries))
+            history = list(self._history.entries)
+            now = Past(past.runs + 1, seconds, nodes, history, self._last_search)
+            now = past._replace(history=history) if self._only_repeats() else now
             self._checkpoint.save(translation, races, now, last=last)
+
+    def _only_repeats(self) -> bool:
+        """Whether this run has searched nothing, so that the last one's statistics stand."""
+        coordinator = self._coordinator
+        return bool(self._past.last_search) and not (
+            coordinator.ledger.by_worker or coordinator.running
+        )
 
     def is_told_to_stop(self) -> bool:
         limit = self._options.time_limit
@@ -184,7 +199,7 @@ class Solve:
         )
 
     def _should_stop(self) -> bool:
-        return self.is_told_to_stop() or self._bound_is_past_limit or self._is_good_enough
+        return self.is_told_to_stop() or self._is_settled
 
     def _watch(self) -> None:
         coordinator, prepared = self._coordinator, self._prepared
@@ -197,6 +212,7 @@ class Solve:
             self._publish(prepared)
         if self._history.is_due(self._options.seconds()):
             self._extend_history()
+            self._look_at_bound()
         if self._options.question.gap and self._options.seconds() >= self._next_look:
             self._look_at_bound()
         if self._checkpoint and self._checkpoint.is_due():
@@ -217,9 +233,9 @@ class Solve:
         if best is None and posed.start is not None:
             best, solution = posed.searched.evaluate(posed.start), posed.start
         if not coordinator.without_solution:
-            objective = prepared.objective(sum(race.score for race in coordinator.races))
+            objective = prepared.objective(sum(race.state.score for race in coordinator.races))
             if prepared.is_wanted(objective) and (best is None or posed.is_better(objective, best)):
-                assignments = [race.assignment for race in coordinator.races]
+                assignments = [race.state.incumbent for race in coordinator.races]
                 best, solution = objective, prepared.checked(assignments, objective)
         if solution is not None:
             self._solution, self.searched_objective = solution, best
@@ -234,20 +250,19 @@ class Solve:
             raise InternalFailure("the start is a solution that a proved bound has ruled out")
 
     def _look_at_bound(self) -> None:
-        """Whether there is reason to go on."""
+        """Decide whether there is reason to go on."""
         assert self.posed is not None
         self._next_look = self._options.seconds() + TICK_SECONDS
         question, bound = self._options.question, self._bound()
+        self._is_settled = bound is None or self._is_optimal()
         if self.objective is not None:
-            is_answered = question.is_answered(self.objective, bound, self.posed.maximises)
-            self._is_good_enough = is_answered or self._is_optimal()
+            self._is_settled |= question.is_answered(self.objective, bound, self.posed.maximises)
 
     def _extend_history(self) -> None:
         self._history.extend(self._options.seconds(), self.objective, self._bound())
 
     def _is_infeasible(self) -> bool:
-        refuted = self._prepared is not None and not self._prepared.translation.presolved.feasible
-        return refuted or self._coordinator.infeasible or self._bound_is_past_limit
+        return self._prepared is not None and self._searched_bound() is None
 
     def _is_optimal(self) -> bool:
         best = self.searched_objective
@@ -258,11 +273,16 @@ class Solve:
         )
 
     def _searched_bound(self) -> Number | None:
-        if self._prepared is None or self._is_infeasible():
+        """None before the input is read, and once no wanted solution can exist."""
+        prepared, coordinator = self._prepared, self._coordinator
+        if (
+            prepared is None
+            or not prepared.translation.presolved.feasible
+            or coordinator.infeasible
+        ):
             return None
-        bound = self._prepared.objective(sum(race.bound() for race in self._coordinator.races))
-        self._bound_is_past_limit = not self._prepared.is_wanted(bound)
-        return None if self._bound_is_past_limit else bound
+        bound = prepared.objective(sum(race.state.bound().score for race in coordinator.races))
+        return bound if prepared.is_wanted(bound) else None
 
     def _bound(self) -> Number | None:
         """An optimum of rounded weights is its own bound. Any other bound allows for the error."""
@@ -274,7 +294,8 @@ class Solve:
         return (EXACT.add if self.posed.maximises else EXACT.subtract)(bound, self.posed.error)
 
     def _seconds_left(self) -> Forecast | None:
-        forecast, work = work_left(self._coordinator.races), self._coordinator.ledger.total.work
+        forecast = work_left(self._coordinator.races, self._scheduler.standings)
+        work = self._coordinator.ledger.total.work
         busy_seconds = sum(effort.seconds for effort in self._coordinator.ledger.by_worker.values())
         return forecast and forecast.times(busy_seconds / work / len(self._coordinator.workers))
 
@@ -313,4 +334,6 @@ class Solve:
             "history": [dict(entry) for entry in self._history.entries],
             **describe_work(self._coordinator),
         }
+        if self._only_repeats():
+            stats |= self._past.last_search or {}
         return Answer(status, self.objective, bound, self._solution, stats)

@@ -56,15 +56,15 @@ def describe_proof(coordinator: Coordinator, status: Status) -> dict[str, Any]:
     """Who proved the answer: with several parts, whoever proved most of the formula."""
     races = coordinator.races
     if status == "infeasible":
-        races = [race for race in races if race.assignment is None]
+        races = [race for race in races if race.state.incumbent is None]
     proved: Counter[str] = Counter()
     for race in races:
-        if race.winner is not None:
-            proved[race.winner.name] += race.problem.size
+        if race.state.proof is not None:
+            proved[race.state.proof.prover] += race.problem.size
     winner = proved.most_common(1)[0][0] if proved else "presolve"
     return {
         "winner": winner if status in ("optimal", "infeasible") else None,
-        "floating_point": any(race.rests_on_floating_point() for race in races),
+        "floating_point": any(race.state.bound().floating_point for race in races),
     }
 
 
@@ -74,7 +74,7 @@ def describe_work(coordinator: Coordinator) -> dict[str, Any]:
     by_name = {name: _entry(effort) for name, effort in ledger.by_configuration.items()}
     by_rank = {rank: _entry(effort) for rank, effort in ledger.by_worker.items()}
     running = [
-        (turn.configuration, rank, since) for rank, (_, turn, since) in coordinator.running.items()
+        (turn.configuration, rank, since) for rank, (*_, turn, since) in coordinator.running.items()
     ]
     for name, rank, since in running:
         by_name.setdefault(name, _entry(Effort()))["seconds"] += now - since

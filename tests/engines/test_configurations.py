@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from minsat._engines.configurations import CONFIGURATIONS
+from minsat._engines.configurations import ALIASES, CONFIGURATIONS
 from minsat._engines.cpsat.engine import MAX_SUM_BITS
 from minsat._engines.encodings import encode
 from minsat._engines.engine import Declined
@@ -14,7 +14,11 @@ from tests.support import contract
 from tests.support.links import TestLink
 from tests.support.problems import SPECIAL_PROBLEMS, random_problem
 
-EXACT = [name for name, configuration in CONFIGURATIONS.items() if configuration.proves]
+EXACT = [
+    name
+    for name, configuration in CONFIGURATIONS.items()
+    if configuration.traits.proves and name not in ALIASES
+]
 RELEASED = """
     local clique clique-greedy clique-rounds clique-no-plr clique-greedy-no-plr clique-rounds-no-plr
     clique-packing clique-plain
@@ -35,7 +39,7 @@ def test_released_names_stay():
 def test_every_configuration_equals_brute_force(name, maxsat):
     usual, pauses = CONFIGURATIONS[name], 0
     # These problems would be solved within one slice of the usual length.
-    short = {"clique": 0, "network": 0, "sdp": 0, "maxsat": 0.2}.get(usual.engine, 1)
+    short = {"clique": 0, "network": 0, "sdp": 0, "maxsat": 0.2}.get(name.partition("-")[0], 1)
     pausing = replace(usual, settings={**usual.settings, "slice_work": short})
     for seed in range(1000, 1100):
         problem = random_problem(

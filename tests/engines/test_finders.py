@@ -18,7 +18,9 @@ from tests.support.problems import (
     random_rows,
 )
 
-FINDERS = [name for name, each in CONFIGURATIONS.items() if not each.proves and name != "local"]
+FINDERS = [
+    name for name, each in CONFIGURATIONS.items() if not each.traits.proves and name != "local"
+]
 
 
 def search(name, problem, link, work, goal=None, seed=0):

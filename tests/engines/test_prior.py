@@ -16,7 +16,8 @@ from tests.support.problems import make_problem, min_ksat
 def by_engine(problem):
     shape, shares = Shape.of(problem), {}
     for each in CONFIGURATIONS.values():
-        shares[each.engine] = shares.get(each.engine, 0) + each.prior(shape)
+        engine = each.traits.package.partition(".")[0]
+        shares[engine] = shares.get(engine, 0) + each.prior(shape)
     return shares
 
 

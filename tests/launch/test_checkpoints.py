@@ -122,7 +122,17 @@ def test_a_finished_run_answers_again_without_searching(content, status, tmp_pat
     first, again = (run_command(tmp_path / "f", "--checkpoint", tmp_path / "ck") for _ in range(2))
     assert lines(first.stdout, "s") == lines(again.stdout, "s") == [status]
     assert lines(first.stdout, "v") == lines(again.stdout, "v")
-    assert " 0 nodes" in again.stdout
+    assert "resuming" in again.stdout
+
+
+def test_a_finished_run_keeps_its_statistics_however_often_it_is_repeated(medium_file, tmp_path):
+    results = []
+    for workers in (2, 1, 1):
+        files = "--checkpoint", tmp_path / "ck", "--json", tmp_path / "result.json"
+        assert run_command(medium_file, *files, "--workers", workers).returncode == 0
+        results.append(json.loads((tmp_path / "result.json").read_text()))
+    assert results[0]["stats"]["nodes"] > 0
+    assert results[0] == results[1] == results[2]
 
 
 @pytest.mark.parametrize(("direction", "optimum"), [("minsat", "1235.0"), ("maxsat", "35.0")])

@@ -1,6 +1,7 @@
 import gzip
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -161,7 +162,7 @@ def test_a_signal_does_not_wait_for_the_compiler(endless_file, tmp_path):
         read_until(child, "c compiling")
         processes = family(child)
         child.terminate()
-        assert lines(child.stdout.read(), "s") == ["UNKNOWN"]
+        assert lines(child.stdout.read(), "s") in (["SATISFIABLE"], ["UNKNOWN"])
     assert not survivors(processes)
     assert not list(tmp_path.rglob("*.clique.*.bin"))
 
@@ -177,3 +178,14 @@ def test_json_goes_through_a_link_and_does_not_replace_a_pipe(tmp_path):
     run_command(GUESTS, "--json", tmp_path / "link")
     assert json.loads((tmp_path / "real").read_text())["objective"] == 6
     assert '"status": "optimal"' in run_command(GUESTS, "--json", "/dev/stderr").stderr
+
+
+def test_verbose_says_why_a_share_changes(medium_file):
+    quiet, verbose = (
+        run_command(medium_file, "--workers", 1, *more) for more in ([], ["--verbose"])
+    )
+    assert re.search(
+        r"^c at [\d.]+ s, clique-plain rises to \d+%: its prior$", verbose.stdout, re.M
+    )
+    assert "rises" not in quiet.stdout
+    assert lines(quiet.stdout, "v") == lines(verbose.stdout, "v")

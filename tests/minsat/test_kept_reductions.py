@@ -51,7 +51,8 @@ def test_a_new_and_a_released_checkpoint_resume(name, problem, tmp_path):
         again = run(FILES[name], problem, tmp_path / path)
         assert (again.status, again.objective) == ("optimal", first.objective)
         assert type(again.objective) is type(first.objective)
-        assert again.stats["earlier"]["runs"] == 1
+        assert again.stats["earlier"]["runs"] == (path == "released")
+        assert path == "released" or again.stats == first.stats
 
 
 def test_an_unfinished_search_goes_on_in_its_own_formula(tmp_path):

@@ -14,7 +14,7 @@ from pysat.formula import WCNF
 import minsat
 from minsat._engines import configurations
 from minsat._engines.clique.general.engine import GeneralEngine
-from minsat._portfolio import lineup
+from minsat._portfolio.scheduler import tuning
 from minsat._problems import translation
 from tests.support.command import run, run_command
 from tests.support.formulas import (
@@ -171,10 +171,9 @@ def test_configurations_that_all_decline_say_why():
 def test_a_huge_formula_that_the_favourites_decline_goes_to_a_reserve(monkeypatch, workers):
     formula = min_3sat(1, 40)
     expected = minsat.solve(formula).objective
-    monkeypatch.setattr(lineup, "HUGE_SIZE", 0)
+    monkeypatch.setattr(tuning, "LONG_SHOT_BYTES", 0)
     priors = defaultdict(float, {"packing": 1, "maxsat-natural": 0.01})
     monkeypatch.setattr(configurations, "priors", lambda _: priors)
-    monkeypatch.setattr(configurations, "ORDERING_SHARE", 0)
     result = minsat.solve(formula, workers=workers)
     assert (result.status, result.objective) == ("optimal", expected)
 

@@ -11,7 +11,7 @@ import pytest
 
 import minsat
 from minsat._checkpoints.file import Checkpoint
-from minsat._portfolio import ladder, race, turns
+from minsat._portfolio.scheduler import tuning
 from minsat._portfolio.transports.processes import ProcessTransport
 from minsat._problems.clauses import ClauseInstance
 from minsat._solving.options import Observer, Options
@@ -25,10 +25,13 @@ pytestmark = pytest.mark.usefixtures("warm")
 @pytest.fixture
 def eager(monkeypatch):
     """The bound racer starts at once, and outruns the leader."""
-    for name, value in (("LEAST_RACE_WORK", 0), ("LEAST_WORK_LEFT", 0), ("SHARE", 5)):
-        monkeypatch.setattr(race, name, value)
-    monkeypatch.setattr(ladder, "LEAST_PLAN", 300)
-    monkeypatch.setattr(turns, "FIRST_TURN", 2000)
+    for name, value in (
+        ("LONG_RUN", 1),
+        ("BOUND_SHARE", 5),
+        ("FIRST_TURN", 2000),
+        ("TRIAL_WORK", 4000),
+    ):
+        monkeypatch.setattr(tuning, name, value)
 
 
 def formula(seed, variables):

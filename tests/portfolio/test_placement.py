@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from minsat._engines import configurations
-from minsat._engines.configurations import CONFIGURATIONS
 from minsat._portfolio import exchange
-from minsat._portfolio.coordinator import Coordinator
 from minsat._portfolio.messages import Found, Learned, Lost, Ready, Turn, TurnOver
+from minsat._portfolio.scheduler import tuning
 from tests.support.problems import min_ksat
+from tests.support.races import coordinator_for, next_turn
 
 PROBLEM = replace(min_ksat(0, 60, 200, hard_count=30), maxsat=True)
 
@@ -38,10 +38,10 @@ def test_the_strongest_learners_each_keep_a_worker_even_if_one_worker_is_early(
 ):
     priors = defaultdict(float, core=0.5, ilp=0.45, cpsat=0.05)
     monkeypatch.setattr(configurations, "priors", lambda _: priors)
-    monkeypatch.setattr(configurations, "ORDERING_SHARE", 0)
-    coordinator = Coordinator([PROBLEM], range(workers), None)
+    monkeypatch.setattr(tuning, "LONG_RUN", 10**15)
+    coordinator = coordinator_for([PROBLEM], workers, None)
     taken = turns_of(coordinator, [0, *[20] * (workers - 1)], 300 * workers)
-    whole = {racer.number for racer in coordinator.races[0].racers if racer.is_whole}
+    whole = {r.number for r in coordinator.races[0].racers if r.cover and not r.cover.is_cut}
     homes = {turn.configuration: worker for worker, turn in taken if turn.racer in whole}
     assert homes["core"] != homes["ilp"]
     assert homes.get("core-cadical") != 0
@@ -54,36 +54,29 @@ def test_the_strongest_learners_each_keep_a_worker_even_if_one_worker_is_early(
 
 @pytest.mark.parametrize(("workers", "are_in"), [(15, False), (16, True)])
 def test_the_methods_of_the_papers_open_a_race_of_sixteen_and_then_fall_behind(workers, are_in):
-    coordinator = Coordinator([min_ksat(0, 60, 255)], range(workers), None)
+    coordinator = coordinator_for([min_ksat(0, 60, 255)], workers, None)
     taken = [turn for _, turn in turns_of(coordinator, [0] * workers, 3 * workers)]
     names = {"clique-rounds", "maxsat-e1", "maxsat-e2", "maxsat-e3"}
     names |= {f"{name}-no-plr" for name in ("clique", "clique-greedy", "clique-rounds")}
     assert names & {turn.configuration for turn in taken} == (names if are_in else set())
-    shares = coordinator.races[0].shares()
+    shares = coordinator._scheduler.standings[0].shares()
     assert sum(shares[racer] for racer in shares if racer.configuration.name in names) < 1 / workers
 
 
 def test_a_finder_runs_on_every_worker_that_its_share_pays_for():
-    coordinator = Coordinator([PROBLEM], range(4), ["lns-core"])
+    coordinator = coordinator_for([PROBLEM], 4, ["lns-core"])
     assert {worker for worker, _ in turns_of(coordinator, [0] * 4, 8)} == {0, 1, 2, 3}
 
 
-def next_turn(coordinator, worker):
-    turn = coordinator.running[worker].turn
-    coordinator.handle(worker, TurnOver(turn.number, turn.budget, 1), 0)
-    return coordinator.running[worker].turn
-
-
-def two_workers():
-    coordinator = Coordinator([min_ksat(0, 8, 40)], range(2), ["core", "improve"])
+def two_workers(*names):
+    coordinator = coordinator_for([min_ksat(0, 8, 40)], 2, names)
     for worker in range(2):
         coordinator.handle(worker, Ready(), 0)
-    assert not CONFIGURATIONS[coordinator.running[1].turn.configuration].gives
     return coordinator
 
 
 def test_the_incumbent_goes_to_a_worker_once_and_again_to_its_successor():
-    coordinator, assignment = two_workers(), np.ones(8, bool)
+    coordinator, assignment = two_workers("improve"), np.ones(8, bool)
     score = coordinator.races[0].problem.score(assignment)
     coordinator.handle(0, Found.of(coordinator.running[0].turn.racer, score, assignment), 0)
     assert next_turn(coordinator, 1).incumbent.assignment(8).all()
@@ -97,7 +90,7 @@ def test_clauses_pass_once_in_bounded_batches_unless_they_rest_on_an_unchecked_s
     monkeypatch,
 ):
     monkeypatch.setattr(exchange, "BATCH_LITERALS", 4)
-    coordinator = two_workers()
+    coordinator = two_workers("core", "core-natural")
     coordinator.handle(0, Learned(0, 5, [(9,)]), 0)
     for _ in range(2):
         coordinator.handle(0, Learned(0, -1, [(0,), (2, 4), (3, 7), (6, 8)]), 0)

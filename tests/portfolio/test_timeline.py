@@ -7,6 +7,8 @@ import pytest
 
 from minsat._portfolio.coordinator import Coordinator
 from minsat._portfolio.messages import Ready
+from minsat._portfolio.race import Field
+from minsat._portfolio.scheduler.scheduler import Scheduler
 from minsat._portfolio.timeline import COLUMNS, MOST_LANES, Timeline
 from minsat._solving.statistics import describe_work
 from tests.support.problems import min_ksat
@@ -51,7 +53,8 @@ def test_the_size_is_bounded_and_no_time_is_lost(ranks, seconds):
 
 def test_a_turn_that_has_not_ended_is_in_the_statistics():
     started = time.monotonic() - 50
-    coordinator = Coordinator([min_ksat(0, 8, 40)], range(2), ["clique"], started=started)
+    field = Field([min_ksat(0, 8, 40)], range(2))
+    coordinator = Coordinator(field, Scheduler(field, ["clique"]), started=started)
     coordinator.handle(1, Ready(), started + 10)
     work = describe_work(coordinator)
     (rank,), (idle, busy) = work["ranks"], work["timeline"]["lanes"]

@@ -26,7 +26,11 @@ from tests.support.proofs import verified, weighted_clauses
 from tests.support.tools import KINDS, output_of, write_input
 
 pytestmark = pytest.mark.usefixtures("warm")
-LINE_UPS = [None, *([name] for name, each in CONFIGURATIONS.items() if each.logs), ["core"]]
+LINE_UPS = [
+    None,
+    *([name] for name, each in CONFIGURATIONS.items() if each.traits.writes_proofs),
+    ["core"],
+]
 
 
 @pytest.mark.parametrize("first_seed", [0, 500])

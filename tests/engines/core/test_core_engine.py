@@ -16,7 +16,6 @@ TECHNIQUES = ["stratify", "minimise", "at_most_ones", "exhaust", "harden"]
 SETTINGS = [
     {},
     {"solver": "minisat"},
-    {"effort": 6},
     *({"encoding": encoding} for encoding in ENCODINGS),
     *({technique: False} for technique in TECHNIQUES),
     dict.fromkeys(TECHNIQUES, False),

@@ -12,7 +12,7 @@ from minsat._engines.problem import NO_SCORE
 from tests.support.links import TestLink
 from tests.support.problems import BruteForce, min_ksat, random_clause, random_cube, random_problem
 
-CORES = [name for name, each in CONFIGURATIONS.items() if each.engine == "core"]
+CORES = [name for name, each in CONFIGURATIONS.items() if each.traits.shares_clauses]
 
 
 def problem_for(seed):
@@ -68,3 +68,19 @@ def test_simplifying_keeps_the_cost_of_every_solution():
             assert original.score(simplified.restore(values)) == brute.scores[index]
         eliminated += original.variables - count
     assert eliminated > 500
+
+
+@pytest.mark.parametrize("name", [name for name in CORES if name[-2:] not in ("e1", "e2", "e3")])
+def test_clauses_that_come_in_are_used(name):
+    """These are false, so that an engine which believes them misses the optimum."""
+    missed = 0
+    for seed in range(30):
+        problem = replace(min_ksat(seed, 10, 40, length=1, heaviest=9, hard_count=12), maxsat=True)
+        optimum = BruteForce(problem).optimum()
+        link = TestLink(problem, best=optimum - 1)
+        link.shared += [(literal,) for literal in range(2 * problem.variables)]
+        engine = CONFIGURATIONS[name].build(problem, link, seed)
+        engine.start(())
+        assert engine.run()
+        missed += link.best < optimum
+    assert missed > 3

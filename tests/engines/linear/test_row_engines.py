@@ -11,7 +11,7 @@ from tests.support.problems import make_problem, random_rows
 ROW_READERS = [
     name
     for name, configuration in CONFIGURATIONS.items()
-    if configuration.reads_rows and configuration.proves
+    if configuration.traits.reads_rows and configuration.traits.proves
 ]
 
 
@@ -34,7 +34,7 @@ def test_keeps_the_contract_on_rows(name):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, each in CONFIGURATIONS.items() if not each.reads_rows]
+    "name", [name for name, each in CONFIGURATIONS.items() if not each.traits.reads_rows]
 )
 def test_every_other_engine_declines_a_problem_without_its_clauses(name):
     problem = random_rows(0)

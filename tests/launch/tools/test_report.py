@@ -90,7 +90,7 @@ def test_a_result_with_nothing_in_it(tmp_path):
 
 def test_a_resumed_run_says_so(tmp_path):
     path, _ = write_input(tmp_path, "minsat")
-    solved(tmp_path, path, "--checkpoint", tmp_path / "first")
+    solved(tmp_path, path, "--checkpoint", tmp_path / "first", "--config=local", "--stop-at=1000")
     # This process keeps its lock on the first.
     result = solved(
         tmp_path, path, "--checkpoint", shutil.copy(tmp_path / "first", tmp_path / "next")

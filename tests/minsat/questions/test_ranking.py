@@ -113,7 +113,11 @@ def test_the_engines_list_what_presolve_cannot(workers, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    [name for name, each in CONFIGURATIONS.items() if each.proves and name != "clique-blocks"],
+    [
+        name
+        for name, each in CONFIGURATIONS.items()
+        if each.traits.proves and name != "clique-blocks"
+    ],
 )
 def test_every_engine_prunes_rightly_by_the_worst_that_is_wanted(name, tmp_path):
     """It then has a score to beat, but no incumbent."""

@@ -1,0 +1,1 @@
+"""Who runs what, where and for how long. It reads the proof state, and only asks for moves."""
