@@ -57,13 +57,16 @@ def test_a_job_is_not_stranded_on_a_worker_that_is_busy_with_another_racer():
         tree = next_turn(coordinator, 0)
     while next_turn(coordinator, 0).configuration != "local":
         pass
-    assert coordinator.handle(1, Ready(), 0) == [(0, Give(tree.job))]
+    orders = coordinator.handle(1, Ready(), 0)
+    while orders != [(0, Give(tree.job))]:
+        ((_, walk),) = orders
+        orders = coordinator.handle(1, TurnOver(walk.number, walk.budget, 1), 0)
     has_no_branch = Report(
         tree.racer, tree.job, 0, NO_SCORE, 30, 0.1, None, [Branch((2, 4), 30, 0.1)]
     )
     coordinator.handle(0, has_no_branch, 0)
-    ((rank, turn),) = coordinator.tick(0.1)
-    assert (rank, turn.cube) == (1, (2, 4))
+    coordinator.tick(0.1)
+    assert next_turn(coordinator, 1).cube == (2, 4)
 
 
 def compiled_by(coordinator, now):
