@@ -57,7 +57,7 @@ class Scheduler:
             is_wanted
             and hold
             and hold.job
-            and hold.work >= tuning.TRIAL_WORK * len(hold.job.cube) ** 2
+            and hold.work >= tuning.CUBE_WORK * len(hold.job.cube) ** 2
         ):
             yield from standing.cut(racer, hold.job, hold.pivot)
         yield from standing.climb()
@@ -71,7 +71,7 @@ class Scheduler:
         for part in self._field.open_parts & self.standings.keys():
             for racer in self._field.races[part].racers:
                 for hold in [each for each in racer.held.values() if each.has_no_branch]:
-                    is_short = hold.work < tuning.TRIAL_WORK
+                    is_short = hold.work < tuning.CUBE_WORK
                     if hold.job and hold not in running and (hold.job.frontier or is_short):
                         yield HandOn(racer, hold.job)
 

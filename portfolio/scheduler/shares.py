@@ -36,7 +36,7 @@ def shares(race: Race, racers: Sequence[Racer], lineup: Lineup) -> dict[Racer, S
 
 def trial_left(racer: Racer, problem: Problem) -> float:
     """What it still needs before its progress says anything. Negative once it is past that."""
-    return tuning.TRIAL_WORK + racer.traits.trial_per_literal * problem.size - racer.work
+    return tuning.FIRST_TURN + racer.traits.trial_per_literal * problem.size - racer.work
 
 
 def work_left(racer: Racer) -> float:

@@ -7,7 +7,6 @@ NAME=NUMBER`, and likewise `structured`, `simulate`, `startup`, `large` and `tim
 # fmt: off
 # Shares
 LONG_RUN = 1_500_000         # A race of this much work is half-way to being old.         race
-TRIAL_WORK = 40_000          # A racer's progress says nothing before it has had this.    race
 HORIZON = 2                  # An end is near if it takes this many times the race.       race
 BONUS = 8                    # The claim of a prover that is about to finish.             race
 STALL_SHARE = 0.4            # The claim of an engine that suits a stalled race.          race
@@ -19,6 +18,7 @@ FIRST_TURN = 20_000          # The shortest turn.                               
 TURN_GROWTH = 1 / 3          # A turn is this part of the work that its racer has had,    race
 LONGEST_TURN = 500_000       # up to this,                                                race
 TURN_PER_WORKER = 600        # but at least this for each worker, for the coordinator.    simulate
+CUBE_WORK = 40_000           # A cube with less work in it is cheap to start again.       race
 COMPILE_SECONDS = 1.5        # A racer's share of the time, before it may compile.        startup
 
 # Who enters

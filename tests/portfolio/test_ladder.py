@@ -29,7 +29,7 @@ def eager(monkeypatch):
         ("LONG_RUN", 1),
         ("BOUND_SHARE", 5),
         ("FIRST_TURN", 2000),
-        ("TRIAL_WORK", 4000),
+        ("CUBE_WORK", 4000),
     ):
         monkeypatch.setattr(tuning, name, value)
 
