@@ -146,6 +146,15 @@ def test_a_checkpoint_of_version_1_resumes(direction, optimum, tmp_path):
     assert lines(finished.stdout, "o")[-1] == optimum
 
 
+def test_a_finished_checkpoint_of_version_3_gives_its_statistics(tmp_path):
+    shutil.copy(SAMPLES / "finished-version-3.checkpoint", tmp_path / "ck")
+    last_search = stored(tmp_path / "ck")["past"]["last_search"]
+    files = "--checkpoint", tmp_path / "ck", "--json", tmp_path / "result.json"
+    assert lines(run_command(SAMPLES / "parts.wcnf", *files).stdout, "o") == ["1235.0"]
+    stats = json.loads((tmp_path / "result.json").read_text())["stats"]
+    assert last_search["nodes"] > 0 and last_search.items() <= stats.items()
+
+
 def resealed(content, change):
     body = json.loads(content.partition(b"\n")[2])
     change(body)

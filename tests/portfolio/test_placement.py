@@ -96,3 +96,6 @@ def test_clauses_pass_once_in_bounded_batches_unless_they_rest_on_an_unchecked_s
         coordinator.handle(0, Learned(0, -1, [(0,), (2, 4), (3, 7), (6, 8)]), 0)
     batches = [next_turn(coordinator, 1).shared for _ in range(3)]
     assert batches == [[(0,), (2, 4)], [(3, 7), (6, 8)], []]
+    coordinator.handle(1, Lost("killed"), 0)
+    coordinator.handle(1, Ready(), 0)
+    assert coordinator.running[1].turn.shared == batches[0]
