@@ -1,4 +1,10 @@
-"""The bit-parallel search's side of the engine contract."""
+"""The bit-parallel search's side of the engine contract.
+
+On Min-3SAT a node's time goes to repair and to cores in equal parts, so more effort at a node does
+not pay: look-ahead, a longer search for the last cores, or finer branching rules save fewer nodes
+than they cost. An LP's partition is hardly tighter than the greedy one, and the semidefinite bound
+is looser.
+"""
 
 from __future__ import annotations
 
