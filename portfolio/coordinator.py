@@ -244,6 +244,7 @@ class Coordinator:
     def _step_back(self, race: Race, racer: Racer, worker: int, dropped: Dropped) -> None:
         """The racer goes on with its cover, on the workers that have room for it."""
         racer.no_room[worker] = dropped
+        self.field.short_of_memory.add(worker)
         race.release(racer, worker)
         self._drop_if_no_room(race, racer)
         if len(racer.no_room) == 1 and racer in race.racers:

@@ -139,3 +139,4 @@ class Field:
         self.idle: dict[int, None] = {}
         """In the order in which they fell idle."""
         self.lost: set[int] = set()
+        self.short_of_memory: set[int] = set()

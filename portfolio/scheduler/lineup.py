@@ -72,14 +72,16 @@ class Lineup:
             is_cuttable = self._is_cuttable(race.problem, configuration, prior)
             # An engine that cannot move lost its work at the last stop, so the cut copy leads now.
             was_stopped = cut or (whole and any(job.outlasted_a_run for job in whole.jobs.values()))
-            priors = [prior, prior * tuning.COPY_SHARE][:: -1 if is_cuttable and was_stopped else 1]
+            whole_prior, cut_prior = prior, prior * tuning.COPY_SHARE
+            if is_cuttable and was_stopped:
+                whole_prior, cut_prior = cut_prior, whole_prior
             cost = traits.cost_of_starting(race.problem)
             source = whole or (smallest if traits.can_move else None)
-            yield Enter(race.part, configuration, priors[0], source, head_start=cost)
+            yield Enter(race.part, configuration, whole_prior, source, head_start=cost)
             adopted.append(whole)
             if is_cuttable and (workers > 1 or was_stopped):
                 yield Enter(
-                    race.part, configuration, priors[1], cut or smallest, True, head_start=cost
+                    race.part, configuration, cut_prior, cut or smallest, True, head_start=cost
                 )
                 adopted.append(cut)
         yield from (Discard(race.part, cover) for cover in adopted if cover)

@@ -37,17 +37,18 @@ class Scheduler:
     def place(self, now: float, first: Sequence[int]) -> Moves:
         """Find work for the `first` idle workers, then for the others until one finds none.
 
-        Idle workers differ in little but the jobs they have paused, so thousands need not be tried.
+        Idle workers with room differ only in their paused jobs, so thousands need not be tried.
         """
         self._seconds, idle = now - self._started, self._field.idle
         for worker in first:
             if worker in idle:
                 yield from self._find_work(worker)
-        while idle:
-            worker = next(iter(idle))
-            yield from self._find_work(worker)
-            if worker in idle:
+        passed_over: set[int] = set()
+        while (other := next((each for each in idle if each not in passed_over), None)) is not None:
+            yield from self._find_work(other)
+            if other in idle and other not in self._field.short_of_memory:
                 break
+            passed_over.add(other)
 
     def after_turn(self, racer: Racer, worker: int) -> Moves:
         standing, hold = self.standings[racer.part], racer.held.get(worker)
@@ -77,15 +78,14 @@ class Scheduler:
 
     def _find_work(self, worker: int) -> Moves:
         # With several parts open, their top racers are served before any tree is split.
-        for may_split in (False, True)[len(self._field.open_parts) == 1 :]:
+        for may_split in (False, True) if len(self._field.open_parts) > 1 else (True,):
             with closing(self._parts_by_need()) as parts:
                 for part in parts:
                     if part not in self.standings:
                         yield from self._open(part)
                     yield from self.standings[part].keep_a_prover()
-                    if part in self._field.open_parts and (
-                        yield from self._serve(self.standings[part], worker, may_split)
-                    ):
+                    is_open, standing = part in self._field.open_parts, self.standings[part]
+                    if is_open and (yield from self._serve(standing, worker, may_split)):
                         return
 
     def _parts_by_need(self) -> Generator[int, None, None]:

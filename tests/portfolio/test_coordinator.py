@@ -1,5 +1,7 @@
 """The coordinator with the real scheduler."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -152,3 +154,30 @@ def test_only_the_worker_that_is_out_of_memory_steps_back():
         coordinator.handle(2, Lost("killed"), 0)
     [cover] = coordinator.races[0].save().covers
     assert sorted(cube for cube, _, _ in cover.cubes) == [(2, 4), (2, 5, 6)]
+
+
+def test_a_worker_without_room_keeps_no_other_from_work():
+    coordinator = coordinator_for([min_ksat(0, 8, 40)], 3, ["clique"])
+    ((_, turn),) = coordinator.handle(0, Ready(), 0)
+    coordinator.handle(0, Dropped(turn.racer, "no room", "memory"), 0)
+    coordinator.handle(0, TurnOver(turn.number, 1, 1), 0)
+    ((_, turn),) = coordinator.handle(1, Ready(), 0)
+    assert coordinator.handle(2, Ready(), 0) == [(1, Give(turn.job))]
+    donation = Report(turn.racer, turn.job, 0, NO_SCORE, 30, 0.5, Branch((2,), 30, 0.5))
+    ((rank, turn),) = coordinator.handle(1, donation, 0)
+    assert (rank, turn.cube) == (2, (2,))
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_a_race_whose_engines_refuse_at_random_ends_rightly_or_gives_up(workers):
+    ended = 0
+    for seed in range(100):
+        parts, brutes, rng = setting(seed)
+        try:
+            coordinator = play(any_race(parts, rng, workers), brutes, rng, False, refuses=0.03)
+        except (NoConfiguration, InternalFailure) as error:
+            assert re.search("cannot take this formula|failed: $", str(error))
+        else:
+            check_answer(coordinator, brutes)
+            ended += 1
+    assert ended > 50
