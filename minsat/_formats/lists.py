@@ -89,7 +89,10 @@ def _lists_neighbours(rows: list[list[bytes]], sample: Sample) -> bool:
         has_gaps = widths == {3} and not all(is_within(row[0], 0, len(body)) for row in body)
         if 3 in widths and len(body) > 3 and (has_gaps or is_mirrored):
             raise _doubt("weighted edges", "--columns 1,2,3")
-        if is_mirrored and len(body) < len(rows):
+        # A lone `v0` above `v1` and `v2` is as likely to be a vertex as a title.
+        stems = [row[0].rstrip(b"0123456789") for row in rows]
+        lone = set(filter(None, stems[: len(rows) - len(body)]))
+        if len(body) < len(rows) and (is_mirrored or lone & set(stems[-len(body) :])):
             raise _doubt("edges under a title", "--columns 1,2")
         return False
     if sample.hint is None and sample.is_numeric and rows[-1][-1] == b"0":

@@ -54,3 +54,10 @@ def test_linear_models_come_back_with_their_optimum():
     assert tally.wrong == []
     for library in linear.WRITERS:
         assert sum(n for writer, n in tally.right.items() if writer.startswith(library)) >= 10
+
+
+@pytest.mark.parametrize("seed", [10134, 10609, 10619])
+def test_a_first_line_that_may_be_a_vertex_or_an_edge_is_not_dropped(seed):
+    tally = Tally()
+    tally.add(graphs.trials, seed)
+    assert tally.wrong == [] and tally.right

@@ -28,6 +28,7 @@ CELL_COMMENT = re.compile(rb'((?:[^"]|"[^"]*")*?)(?:(?<=\d)\s+[#%].*|\s[#%](?:\s
 HASHTAG = re.compile(rb"[#%][^\s#%]")
 HASHTAG_EDGE = rb"(?![#%%]+\s)\S+\s+[#%%]\w\S*(\s+%s)?\s*" % NUMBER
 COUNT_AND_COMMENT = re.compile(rb"\d+\s+[#%]\S+")
+COUNT_WORD = re.compile(rb"[#%](?:[nmve]$|.*(?:vert|node|edge|arc|count|num|size))", re.I)
 
 Lines = Sequence[tuple[int, bytes]]
 
@@ -57,6 +58,7 @@ class Layout:
         self.separator = self.notation.separator
         lines = [(number, self.notation.as_table(line)) for number, line in written]
         self._has_hashtags = self._are_hashtags([line for _, line in lines])
+        self._refuse_count_or_edge(lines)
 
         wanted = {title.lower().encode(errors="replace") for title in titles}
         heading = self._heading(lines, wanted, plain[0] if plain else b"")
@@ -144,6 +146,14 @@ class Layout:
         is_no_error = rb"(?![A-Z/0-9]*[!?]|N/A)"
         inner = re.compile(rb'%s"?#%s[^\s#]' % (re.escape(self.separator), is_no_error))
         return any(inner.search(line) and line[:2] not in (b"# ", b"% ") for line in lines)
+
+    def _refuse_count_or_edge(self, lines: Lines) -> None:
+        """`7 #x` is a count with a comment only if the comment says so."""
+        for number, line in [each for each in lines if not self.is_comment(each[1])][:1]:
+            is_open = COUNT_AND_COMMENT.fullmatch(line) and not COUNT_WORD.search(line)
+            if is_open and not self._has_hashtags:
+                doubt = f"{quoted(line)} may be an edge, or a count with a comment"
+                raise LineError(number, f"{doubt}; move the edge down, or put a blank after the #")
 
     def _commented_header(self, comments: Lines, rows: Sequence[Row]) -> Row | None:
         """As numpy and SNAP write it."""
