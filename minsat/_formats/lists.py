@@ -87,7 +87,8 @@ def _lists_neighbours(rows: list[list[bytes]], sample: Sample) -> bool:
     if body and widths <= {2, 3} and all(is_number(row[2]) for row in body if len(row) == 3):
         # Small weights may all be vertices by chance, unless those have gaps.
         has_gaps = widths == {3} and not all(is_within(row[0], 0, len(body)) for row in body)
-        if 3 in widths and len(body) > 3 and (has_gaps or is_mirrored):
+        has_no_loop = widths == {3} and all(len(set(row)) == 3 for row in body)
+        if 3 in widths and len(body) > 3 and (has_gaps or is_mirrored or has_no_loop):
             raise _doubt("weighted edges", "--columns 1,2,3")
         # A lone `v0` above `v1` and `v2` is as likely to be a vertex as a title.
         stems = [row[0].rstrip(b"0123456789") for row in rows]

@@ -164,6 +164,16 @@ def _readings(rows: Rows, is_whole: bool, hint: str | None) -> list[str]:
     if widths == {4} and all(is_within(row[3], 8 * 10**8, 10**13) for row in rows):
         # No good or variable has a number as large as a Unix time.
         return ["graph"]
+    are_ends = all(word.isdigit() for row in rows for word in row[:2])
+    if (
+        widths == {2, 3}
+        and are_ends
+        and not is_table
+        and rows[-1][2:] == [b"0"]
+        and 3 * closed < len(rows)
+    ):
+        # Edges, of which only some have a weight, and the last one weighs 0.
+        return [hint] if hint else ["wcnf", "graph"]
     # Only a weight in a table's third column may be negative outside WCNF.
     signed = (word for row in rows for word in (row[:2] if is_table else row))
     ends_as_wcnf = rows[-1][-1] == b"0" and is_whole

@@ -56,8 +56,8 @@ def test_linear_models_come_back_with_their_optimum():
         assert sum(n for writer, n in tally.right.items() if writer.startswith(library)) >= 10
 
 
-@pytest.mark.parametrize("seed", [10134, 10609, 10619])
-def test_a_first_line_that_may_be_a_vertex_or_an_edge_is_not_dropped(seed):
+@pytest.mark.parametrize("seed", [10134, 10609, 10619, 21410, 21831, 21945])
+def test_rare_files_with_two_readings_give_no_wrong_optimum(seed):
     tally = Tally()
     tally.add(graphs.trials, seed)
     assert tally.wrong == [] and tally.right

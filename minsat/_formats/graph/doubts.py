@@ -69,6 +69,9 @@ def refuse_listing_titles(titles: Sequence[Row], codes: Codes) -> None:
 
 def of_comments(rows: Sequence[Row], codes: Codes, layout: Layout) -> Iterator[str]:
     """Those in the shape of an edge. One that was commented out has a name like the others."""
+    # A short one may be an edge without its weight, if it ends at a vertex.
+    width = 2 if layout.notation.attribute else len(layout.columns)
+    rows = [row for row in rows if len(row.cells) >= width or row.cells[1] in codes]
     rows = [row for row in rows if row.line > layout.first_line or not _are_titles(row, codes)]
     for line, cells in rows if layout.used[0].place == 0 else ():
         other = cells[min(layout.used[1].place, len(cells) - 1)]

@@ -92,7 +92,7 @@ class EdgeListReader(LineReader):
             return
         cells = [cell.strip() for cell in line[1:].split(layout.separator or None)]
         weights = [cells[place] for place in self._places[2:] if place < len(cells)]
-        is_wide = len(cells) == self._width or (layout.notation.attribute and len(cells) == 2)
+        is_wide = len(cells) in (2, self._width)
         if self._is_blank and PAIR_OF_NAMES.match(line):
             raise InputError(doubts.COMMENT_OR_EDGE)
         if is_wide and all(is_number(weight.replace(b",", b".") or b"1") for weight in weights):
