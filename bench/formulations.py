@@ -75,8 +75,15 @@ def with_selectors(problem: Problem) -> MaxSat:
 
 
 def write_natural(problem: Problem, stream: TextIO) -> Scale:
-    """WCNF with a header, which old and new solvers read."""
-    formula = natural(problem)
+    return _write_with_header(natural(problem), stream)
+
+
+def write_selectors_as_wcnf(problem: Problem, stream: TextIO) -> Scale:
+    return _write_with_header(with_selectors(problem), stream)
+
+
+def _write_with_header(formula: MaxSat, stream: TextIO) -> Scale:
+    """Old and new solvers read that."""
     top = sum(weight for _, weight in formula.soft) + 1
     clauses = [(clause, top) for clause in formula.hard] + formula.soft
     stream.write(f"p wcnf {formula.variables} {len(clauses)} {top}\n")

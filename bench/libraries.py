@@ -79,7 +79,12 @@ def cp_sat(path: str) -> int | None:
         built.add_at_most_one(list(map(value, group)))
     built.minimize(sum(weight * value(-literal) for literal, weight in model.wishes))
     solver.parameters.num_workers = CP_SAT_WORKERS
-    status = solver.solve(built)
+
+    class Printer(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            print(f"o {round(self.objective_value)}", flush=True)
+
+    status = solver.solve(built, Printer())
     if status == cp_model.INFEASIBLE:
         return None
     if status != cp_model.OPTIMAL:

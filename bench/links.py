@@ -14,7 +14,7 @@ from minsat._engines.problem import NO_SCORE, Assignment
 class LoneLink(ForwardingLink):
     """A subclass says in `poll` when to pause."""
 
-    budget, memory = 0, 2**31
+    budget, memory, interprets = 0, 2**31, False
 
     def __init__(self, best: int = NO_SCORE, incumbent: Assignment | None = None) -> None:
         super().__init__(None, best=best, incumbent=incumbent)

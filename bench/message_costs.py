@@ -10,9 +10,11 @@ import sys
 import time
 from typing import NamedTuple
 
+import numpy as np
+
 from bench.runs import program, timed
-from minsat._engines.engine import Branch
-from minsat._portfolio.exchange import BATCH_LITERALS
+from minsat._engines.cdcl.sharing import BATCH_LITERALS
+from minsat._engines.engine import Batch, Branch
 from minsat._portfolio.messages import Learned, Report
 from minsat._portfolio.transports.post import Post
 
@@ -28,6 +30,11 @@ class Costs(NamedTuple):
     per_literal: float
     """What a shared clause adds to either."""
     latency: float
+
+
+def full_batch() -> Batch:
+    sizes = np.full(BATCH_LITERALS // CLAUSE_LENGTH, CLAUSE_LENGTH, np.uint8)
+    return Batch(bytes(16), np.arange(BATCH_LITERALS, dtype=np.int32), sizes, sizes.copy())
 
 
 def measure_costs() -> Costs:
@@ -58,11 +65,8 @@ def main() -> None:
 
     post = Post(MPI.COMM_WORLD)
     report = Report(1, 2, 3, 100, 120, 0.5, Branch(tuple(range(60)), 120, 0.1))
-    clauses = [
-        tuple(range(at, at + CLAUSE_LENGTH)) for at in range(BATCH_LITERALS // CLAUSE_LENGTH)
-    ]
     send, receive, round_trip = _echo(post, report)
-    longer = _echo(post, Learned(0, 100, clauses))[2] - round_trip
+    longer = _echo(post, Learned(0, 100, full_batch()))[2] - round_trip
     if post.comm.rank == 0:
         print(
             json.dumps(

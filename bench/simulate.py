@@ -18,9 +18,10 @@ from typing import Any
 
 import numpy as np
 
-from bench.message_costs import CLAUSE_LENGTH, Costs, measure_costs
+from bench.message_costs import Costs, full_batch, measure_costs
 from bench.trees import ModelSearch, Split, Subtree, measure_splits
-from minsat._engines.engine import SLICE_WORK, Branch
+from minsat._engines.configurations import CONFIGURATIONS
+from minsat._engines.engine import SLICE_WORK, Batch, Branch
 from minsat._engines.problem import Cube, Problem
 from minsat._generators import random_kcnf
 from minsat._portfolio.coordinator import ROUND_SECONDS, Coordinator
@@ -48,8 +49,6 @@ HANDICAPS = {"clique-plain": 1, "clique": 4, "clique-no-plr": 4.4, "clique-greed
 OTHERS_HANDICAP = 1e4
 # The bound racer's tree shrinks by this for each unit of its aim, from so far above the optimum.
 STEP_FACTOR, ROOT_GAP = 1.37, 60
-CLAUSES_SHARED = 30
-"""By each turn of a `core` engine."""
 
 
 class _Rank:
@@ -109,8 +108,8 @@ class _Rank:
             self._advance()
             self._report(self.turn.racer, is_asked=False)
             work = int((self.cluster.now - self.began) * WORK_PER_SECOND)
-            if self.turn.configuration.startswith("core"):
-                self.tell(Learned(0, self.cluster.score, self.cluster.new_clauses()))
+            if CONFIGURATIONS[self.turn.configuration].traits.shares_clauses:
+                self.tell(Learned(0, self.cluster.score, full_batch()))
             self.tell(TurnOver(self.turn.number, work, 0))
             self.turn = None
 
@@ -152,10 +151,6 @@ class Cluster:
         self._events: list[tuple[float, int, Callable[..., None], tuple[Any, ...]]] = []
         self._order = itertools.count()
 
-    def new_clauses(self) -> list[Cube]:
-        literals = range(2 * len(self.solution))
-        return [tuple(self.rng.sample(literals, CLAUSE_LENGTH)) for _ in range(CLAUSES_SHARED)]
-
     def at(self, moment: float, action: Callable[..., None], *arguments: Any) -> None:
         heapq.heappush(self._events, (max(moment, self.now), next(self._order), action, arguments))
 
@@ -177,17 +172,19 @@ class Cluster:
         began = time.thread_time()
         orders = step(*arguments, start)
         moment = start + time.thread_time() - began + self._costs.receive
-        moment += self._cost_of_clauses(getattr(arguments and arguments[-1], "clauses", ()))
+        moment += self._cost_of_clauses(
+            [each.batch for each in arguments if isinstance(each, Learned)]
+        )
         for number, order in orders:
-            moment += self._costs.send + self._cost_of_clauses(getattr(order, "shared", ()))
+            moment += self._costs.send + self._cost_of_clauses(getattr(order, "batches", ()))
             self._deliver(self._ranks[number], order, moment + self._costs.latency)
         self.coordinator_busy += moment - start
         self._coordinator_free = moment
         if self.ramp_up is None and len(self._coordinator.running) >= 0.95 * len(self._ranks):
             self.ramp_up = moment
 
-    def _cost_of_clauses(self, clauses: Sequence[Cube]) -> float:
-        return len(clauses) * CLAUSE_LENGTH * self._costs.per_literal
+    def _cost_of_clauses(self, batches: Sequence[Batch]) -> float:
+        return sum(len(batch.literals) for batch in batches) * self._costs.per_literal
 
     def _deliver(self, rank: _Rank, order: Order, arrival: float) -> None:
         delay = sleep_seconds("worker", arrival - rank.last_traffic)

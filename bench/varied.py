@@ -1,7 +1,8 @@
 """The command, with one thing changed in its scheduler: `python -m bench.varied CHANGE FILE ...`.
 
 A change is `NAME=NUMBER`, for the table in `tuning.py`; `no:NAME`, which takes a configuration out
-of the default race; or `simple-prior`, which puts a rule of thumb in place of the fitted prior.
+of the default race; `simple-prior`, which puts a rule of thumb in place of the fitted prior; or
+`no-sharing`, with which no clause passes between workers.
 """
 
 from __future__ import annotations
@@ -24,17 +25,20 @@ def _simple_prior(shape: Shape) -> dict[str, float]:
     elif shape.is_packing:
         likely = ["packing", "core"]
     else:
-        likely = ["clique", "core", "maxsat-light"] if shape.hard else ["clique", "maxsat-natural"]
+        likely = ["clique", "core", "cdcl"] if shape.hard else ["clique", "maxsat-natural"]
     return {name: (name in likely) / len(likely) + LEAST_SHARE for name in CONTENDERS}
 
 
 def apply(change: str) -> None:
     from minsat._engines import configurations, prior
+    from minsat._portfolio.proof_state import ProofState
     from minsat._portfolio.scheduler import tuning
 
     name, _, number = change.partition("=")
     if change == "simple-prior":
         prior.fitted_shares = _simple_prior
+    elif change == "no-sharing":
+        ProofState.take_clauses = lambda *_: None  # type: ignore[method-assign]
     elif change.startswith("no:"):
         del configurations.CONFIGURATIONS[change.removeprefix("no:")]
     elif change != "nothing":

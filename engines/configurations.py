@@ -58,7 +58,7 @@ class Configuration:
             raise Declined(f"it needs {traits.library.title}: {error}") from None
         # Another worker may have found a solution while this one was compiling.
         wants_solution = traits.starts_with_local_search and link.best == NO_SCORE
-        if wants_solution and problem.variables >= LOCAL_SEARCH_VARIABLES:
+        if wants_solution and problem.variables >= LOCAL_SEARCH_VARIABLES and not link.interprets:
             from .local.engine import LocalEngine
 
             LocalEngine(problem, link, seed).run_briefly()
@@ -95,8 +95,17 @@ _MAXSAT = _tree("maxsat", 150)
 # No cube may name the variables of an encoding, so a search on them has no branch to give.
 _ENCODED_MAXSAT = replace(_MAXSAT, splitting=Splitting.BY_CUTTING, can_move=False)
 _NETWORK = replace(_tree("network", 100), starts_with_local_search=False)
-_CORE = Traits("core", 180, shares_clauses=True, loading_work=35_000)
-_LOGGED_CORE = replace(_CORE, writes_proofs=True)
+_CORE = Traits("core", 130, shares_clauses=True, reads_rows=True, loading_work=25_000)
+_ENCODED_CORE = replace(_CORE, reads_rows=False)
+_CDCL = replace(
+    _CORE,
+    package="cdcl",
+    splitting=Splitting.BY_DONATION,
+    can_move=True,
+    uses_incumbent=True,
+    starts_with_local_search=True,
+    writes_proofs=True,
+)
 _ROWS = Traits("enumeration", 50, reads_rows=True)
 # CP-SAT cannot pause within its first run, which therefore counts as loading.
 _CPSAT = replace(
@@ -138,6 +147,10 @@ def _has_hard_clauses(shape: Shape) -> bool:
     return shape.hard > 0
 
 
+def _is_constrained(shape: Shape) -> bool:
+    return (_has_hard_clauses(shape) or _has_rows(shape)) and not shape.is_packing
+
+
 def _is_partial(shape: Shape) -> bool:
     return _has_hard_clauses(shape) and not _has_rows(shape) and not shape.is_packing
 
@@ -152,9 +165,10 @@ def _general(name: str) -> Prior:
 
 
 def priors_with_proof(shape: Shape) -> dict[str, float]:
-    """The two engines that can write one stand in for those that are most like them."""
-    trees = _like("clique", "packing", "blocks", "sdp", "maxsat-natural", "maxsat-light")(shape)
-    return {general_clique(shape): trees, "core": 1 - trees}
+    """The three engines that can write one stand in for those that are most like them."""
+    trees = _like("clique", "packing", "blocks", "sdp", "maxsat-natural")(shape)
+    learning = _like("cdcl", "maxsat-light", "network")(shape)
+    return {general_clique(shape): trees, "cdcl": learning, "core": 1 - trees - learning}
 
 
 _MINIMAXSAT = {
@@ -176,13 +190,13 @@ _FINDERS = [
         "local search with dynamic clause weights, from the best solution",
         replace(_LOCAL, trial_per_literal=3),
         {"weighting": True},
-        _flipping(_where(_has_hard_clauses, _like("core", "ilp", "cpsat", "maxsat-light"))),
+        _flipping(_where(_has_hard_clauses, _like("core", "cdcl", "ilp", "cpsat", "maxsat-light"))),
     ),
     Configuration(
         "improve",
-        "SAT search for better solutions, steered by the best one",
-        replace(_finder("improve", 180), loading_per_literal=1.5, trial_per_literal=10),
-        prior=_flipping(_where(_has_hard_clauses, _like("core"))),
+        "short clause-learning searches near the best solution, in turns with local-weighting",
+        replace(_finder("improve", 130), reads_rows=True, trial_per_literal=3),
+        prior=_where(_is_constrained, _like("core", "cdcl", "cpsat")),
     ),
     Configuration(
         "lns-core",
@@ -288,7 +302,6 @@ _TREES = [
         _MAXSAT,
         {"failed_literals": False},
         _like("maxsat-light"),
-        suits=_is_partial,
     ),
     Configuration(
         "maxsat-minimaxsat",
@@ -315,28 +328,46 @@ _TREES = [
 ]
 _OTHERS = [
     Configuration(
+        "cdcl",
+        "branch and bound with clause learning, local cores and a clique partition",
+        _CDCL,
+        prior=_like("cdcl"),
+        suits=_is_partial,
+    ),
+    Configuration(
         "core",
-        "core-guided search on E1; for MaxSAT, on the clauses themselves",
-        _LOGGED_CORE,
+        "core-guided search, with clause learning and a clique partition",
+        replace(_CORE, writes_proofs=True),
         prior=_like("core"),
         suits=lambda shape: _has_hard_clauses(shape) and not shape.is_packing,
     ),
     Configuration(
-        "core-cadical",
-        "core on the SAT solver CaDiCaL",
-        replace(_CORE, holds_gil=True),
-        {"solver": "cadical"},
+        "core-stable",
+        "core, with few restarts",
+        _CORE,
+        {"is_stable": True},
         _like("core"),
         Role.VARIANT,
     ),
     Configuration(
-        "core-natural", "core-guided search on the natural encoding", _CORE, {"encoding": "natural"}
+        "core-flat",
+        "core, on all weights at once",
+        _CORE,
+        {"stratifies": False},
+        _where(lambda shape: shape.weight_spread > 0, _like("core")),
+        Role.VARIANT,
+    ),
+    Configuration(
+        "core-natural",
+        "core-guided search on the natural encoding",
+        _ENCODED_CORE,
+        {"encoding": "natural"},
     ),
     *(
         Configuration(
             f"core-{name}",
             f"core-guided search on the encoding {name.upper()}",
-            _CORE,
+            _ENCODED_CORE,
             {"encoding": name},
         )
         for name in ("e1", "e2", "e3")
@@ -392,6 +423,7 @@ _OTHERS = [
 ]
 CONFIGURATIONS = {each.name: each for each in (*_FINDERS, *_TREES, *_OTHERS)}
 ALIASES = {
+    "core-cadical": "core-stable",
     "core-thorough": "core",
     "cpsat-no-lp": "cpsat-core",
     "cpsat-restarts": "cpsat-pseudo-costs",

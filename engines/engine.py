@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, TypeVar
 
 from .kernels.state import State
 from .problem import Assignment, Cube, Problem
 
 if TYPE_CHECKING:
-    from .proof.fragment import FragmentWriter
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from .proof.fragment import FragmentWriter, Source
 
 AnyState = TypeVar("AnyState", bound=State)
 
@@ -26,6 +29,21 @@ class OutOfMemory(Declined):
     """This worker has no room for the engine. Another may have."""
 
 
+class Batch(NamedTuple):
+    """Clauses that hold in every solution which beats the sender's `best`, in any cube.
+
+    That must be proved in integers, and without dominance.
+    """
+
+    formula: bytes
+    """A digest of the formula on whose variables they are."""
+    literals: NDArray[np.int32]
+    sizes: NDArray[np.uint8]
+    glues: NDArray[np.uint8]
+    source: Source | None = None
+    """Where a proof derives them."""
+
+
 class Link(Protocol):
     """An engine's only contact with the world."""
 
@@ -38,8 +56,8 @@ class Link(Protocol):
         """The best solution that has reached this worker. It may be older than `best`."""
 
     @property
-    def shared(self) -> Sequence[Cube]:
-        """Clauses that every assignment which beats `best` satisfies. The list only grows."""
+    def common(self) -> dict[object, Any]:
+        """What the engines of this worker have worked out for the problem, to do it only once."""
 
     @property
     def budget(self) -> int:
@@ -48,6 +66,10 @@ class Link(Protocol):
     @property
     def memory(self) -> int:
         """The bytes that this engine may use. It declines a problem that needs more."""
+
+    @property
+    def interprets(self) -> bool:
+        """Whether `native` has given a kernel as Python, which is hundreds of times slower."""
 
     def poll(self, work: int) -> bool:
         """Count work done since the last poll. False asks `Engine.run` to return.
@@ -58,11 +80,8 @@ class Link(Protocol):
     def found(self, assignment: Assignment, score: int) -> None:
         """Report a solution with its exact score. It need not lie in the cube, or beat `best`."""
 
-    def share(self, clause: Cube) -> None:
-        """Offer a clause that holds in every assignment of the cube which beats `best`.
-
-        That must be proved in integers, and without dominance.
-        """
+    def trade(self, batch: Batch) -> Sequence[Batch]:
+        """Offer clauses, perhaps none, and get those of others that have come since."""
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
         """The compiled form of an entry kernel. The first call on a machine takes seconds."""
@@ -100,9 +119,6 @@ class Engine(ABC):
     keeps_complement = True
     """See `give`. If not, its frontier goes with each donation."""
 
-    pivot: int | None = None
-    """A variable by which to cut the current cube, if the engine has no branches to give."""
-
     fragment: FragmentWriter | None = None
     """Where it writes a proof, if the problem asks for one."""
 
@@ -113,7 +129,7 @@ class Engine(ABC):
 
     @abstractmethod
     def start(self, cube: Cube) -> None:
-        """Turn to a cube, dropping all that was derived from the one before."""
+        """Turn to a cube, dropping all that holds only in the one before."""
 
     @abstractmethod
     def run(self) -> bool:
@@ -141,6 +157,10 @@ class Engine(ABC):
         With `keeps_complement`, all that is left then lies in the branch's cube with its last
         literal complemented.
         """
+        return None
+
+    def pivot(self) -> int | None:
+        """A variable by which to cut the current cube, if the engine has no branches to give."""
         return None
 
     def frontier(self) -> list[Branch] | None:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
-from .engine import Link
-from .problem import Assignment, Cube
+from .engine import Batch, Link
+from .problem import Assignment
 
 
 class ForwardingLink:
@@ -15,11 +16,11 @@ class ForwardingLink:
     """
 
     best: int
+    common: dict[object, Any]
     incumbent: Assignment | None = None
-    shared = ()
 
     def __init__(self, outer: Link | None, **own: object) -> None:
-        vars(self).update(own, _outer=outer)
+        vars(self).update(own, _outer=outer, common={})
 
     def __getattr__(self, name: str) -> Any:
         return getattr(vars(self)["_outer"], name)
@@ -28,8 +29,8 @@ class ForwardingLink:
         if score > self.best:
             self.best, self.incumbent = score, assignment.copy()
 
-    def share(self, clause: Cube) -> None:
-        pass
+    def trade(self, batch: Batch) -> Sequence[Batch]:
+        return ()
 
 
 class IncumbentWatch:

@@ -24,6 +24,7 @@ CONTENDERS = (
     "network",
     "resolution",
     "core",
+    "cdcl",
     "ilp",
     "cpsat",
 )

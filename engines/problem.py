@@ -113,6 +113,14 @@ class Clauses:
         truth = np.column_stack([assignment, ~assignment]).ravel()
         return self.count_marked(truth.take(self.literals)) > 0
 
+    def hashes(self) -> NDArray[np.uint64]:
+        """The same for the same literals in any order. No clause may be empty."""
+        mixed = self.literals.astype(np.uint64) + np.uint64(1)
+        for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
+            mixed *= np.uint64(multiplier)
+            mixed ^= mixed >> np.uint64(29)
+        return np.add.reduceat(mixed, self.starts[:-1])
+
     def rows(self) -> Rows:
         """The clauses for a kernel. The arrays are shared: it must not change them."""
         return Rows(self.starts, self.literals)

@@ -35,6 +35,8 @@ class Shape(NamedTuple):
     long_maxsat: float
     """The share of soft clauses that are to be satisfied and are no units."""
     soft_variables: int
+    one_sided: float
+    """The share of those that the soft clauses hold with one sign only."""
     rows_per_variable: float
     """In how many linear rows a variable stands on average; 0 without rows."""
     knapsack_share: float
@@ -62,6 +64,8 @@ class Shape(NamedTuple):
             sizes = rows.terms.lengths()[choice_rows(rows)]
             plain = variables - int(sizes.sum())
             domain_size = (variables + plain) / max(1, plain + len(sizes))
+        counts = np.bincount(problem.soft.literals, minlength=2 * problem.variables)
+        signs = np.count_nonzero(counts.reshape(-1, 2), axis=1)
         return Shape(
             variables=variables,
             soft=soft,
@@ -72,7 +76,8 @@ class Shape(NamedTuple):
             hard_length=_mean(problem.hard.lengths()),
             weight_spread=float(np.log(problem.weights).std()) if soft else 0,
             long_maxsat=problem.maxsat * _mean(problem.soft.lengths() > 1),
-            soft_variables=int(np.count_nonzero(np.bincount(problem.soft.literals >> 1))),
+            soft_variables=int(np.count_nonzero(signs)),
+            one_sided=_mean(signs[signs > 0] == 1),
             rows_per_variable=0 if rows is None else len(rows.coefficients) / max(1, variables),
             knapsack_share=0 if rows is None else _mean(rows.coefficients > 1),
             domain_size=domain_size,
@@ -98,6 +103,8 @@ class Shape(NamedTuple):
         packing = (self.conflicts / (self.hard + 1) / soft_length) ** 4
         density, rows = math.log(1e-4 + self.density), math.log1p(self.rows_per_variable)
         weighted = math.tanh(3 * self.weight_spread)
+        # MinSAT as applications have it: a cost is paid once, if any of its causes is chosen.
+        shared_costs = self.one_sided**4 * math.tanh(2 * soft_length - 2) * (1 - self.long_maxsat)
         return {
             "variables": math.log(variables),
             "soft clauses": math.log(soft / variables),
@@ -110,6 +117,9 @@ class Shape(NamedTuple):
             "weight spread": math.log1p(self.weight_spread),
             "long MaxSAT clauses": self.long_maxsat,
             "soft variables": min(1, self.soft_variables / variables),
+            "one-sided": self.one_sided**4,
+            "shared costs": shared_costs,
+            "shared costs, variables": shared_costs * (math.log(variables) - 6),
             "density": density,
             "any rows": math.tanh(self.rows_per_variable),
             "rows": rows,

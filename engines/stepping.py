@@ -5,9 +5,9 @@ from __future__ import annotations
 import sys
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from queue import Empty, Queue, SimpleQueue
-from typing import Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from .engine import Engine, Link
 from .pace import Pace
@@ -29,6 +29,22 @@ def finish(steps: Steps[Result]) -> tuple[Result, int]:
             work += max(0, next(steps))
         except StopIteration as finished:
             return finished.value, work
+
+
+def once(made: dict[object, Any], key: object, make: Callable[[], Steps[Result]]) -> Steps[Result]:
+    """A computation whose result is kept. If one caller leaves it half done, the next goes on."""
+    while isinstance(kept := made[key] if key in made else made.setdefault(key, make()), Generator):
+        try:
+            work = next(kept)
+        except StopIteration as finished:
+            made[key] = finished.value
+        except BaseException:
+            del made[key]
+            raise
+        else:
+            yield work
+    result: Result = kept
+    return result
 
 
 class SteppedEngine(Engine):

@@ -53,7 +53,6 @@ class Traits:
     """Its package has a `logged` module for that."""
     floating_point: bool = False
     reads_rows: bool = False
-    holds_gil: bool = False
     library: Library | None = None
     loading_work: int = 15_000
     """Linking its kernel or importing its library, which no engine counts as work."""

@@ -30,6 +30,7 @@ from .messages import (
     Postponed,
     Ready,
     Report,
+    Shared,
     Stop,
     Turn,
     TurnOver,
@@ -90,7 +91,8 @@ class Coordinator:
                 self._take_news_of(self.races[racer.part], racer, worker, news)
                 self._finish_if_proved(self.races[racer.part])
             case Learned(part):
-                self.races[part].state.take_clauses(news)
+                self.races[part].state.take_clauses(worker, news)
+                self._send_clauses(self.races[part], worker)
             case TurnOver():
                 self._end_turn(worker, news, now)
             case Busy():
@@ -143,6 +145,10 @@ class Coordinator:
         if not self.stopping:
             self._outbox += [(worker, order) for worker in race.workers]
 
+    def _send_clauses(self, race: Race, worker: int) -> None:
+        if not self.stopping and (batches := race.state.clauses.collect(worker)):
+            self._outbox.append((worker, Shared(race.part, race.state.score, batches)))
+
     def _finish_if_proved(self, race: Race) -> None:
         if race.state.proof is not None and race.part in self.field.open_parts:
             self.field.open_parts.remove(race.part)
@@ -191,13 +197,14 @@ class Coordinator:
             wants_frontier=wants_frontier,
             may_compile=may_compile,
             incumbent=race.incumbent_for(worker) if traits.uses_incumbent else None,
-            shared=race.clauses_for(worker) if traits.shares_clauses else (),
             aim=racer.cover.aim if racer.cover else NO_SCORE,
         )
         del self.field.idle[worker]
         self.running[worker] = Running(racer, hold, turn, now)
         racer.running_work += budget
         race.running_work += budget
+        if traits.shares_clauses:
+            self._send_clauses(race, worker)
         self._outbox.append((worker, turn))
 
     def _end_turn(self, worker: int, over: TurnOver, now: float) -> None:

@@ -1,44 +1,42 @@
-"""The clauses that a race's engines share.
+"""The batches of clauses that pass between searches, on a worker and through the coordinator.
 
-Every assignment that beats the incumbent satisfies each of them. So no cover loses its optimum to
-one, whatever it has discarded by dominance.
+Every solution that beats the incumbent satisfies each clause. So no cover loses its optimum to one,
+whatever it has discarded by dominance. A batch that someone misses is only a lost hint.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Hashable
+from itertools import islice
 
-from minsat._engines.problem import Cube
+from minsat._engines.engine import Batch
 
-LONGEST_CLAUSE = 30
-BATCH_LITERALS = 3_000
-MOST_LITERALS = 200_000
-
-
-def batch_of(clauses: Iterable[Cube]) -> list[Cube]:
-    """As many of the first as one message may carry."""
-    batch, room = [], BATCH_LITERALS
-    for clause in clauses:
-        if (room := room - len(clause)) < 0:
-            break
-        batch.append(clause)
-    return batch
+KEPT_BATCHES = 64
+LITERALS_AT_ONCE = 60_000
+"""However many workers there are, none is sent more than this in one message."""
 
 
-class SharedClauses:
-    """A list that only grows, without repeats. Once it is full, it takes only units."""
-
+class Exchange:
     def __init__(self) -> None:
-        self._clauses: list[Cube] = []
-        self._known: set[Cube] = set()
-        self._literals = 0
+        self._batches: deque[tuple[Hashable, Batch]] = deque(maxlen=KEPT_BATCHES)
+        self._posted = 0
+        self._seen: dict[Hashable, int] = {}
 
-    def extend(self, clauses: Iterable[Cube]) -> None:
-        for clause in clauses:
-            if clause not in self._known and (len(clause) == 1 or self._literals < MOST_LITERALS):
-                self._known.add(clause)
-                self._clauses.append(clause)
-                self._literals += len(clause)
+    def post(self, sender: Hashable, batch: Batch) -> None:
+        if len(batch.sizes) > 0:
+            self._batches.appendleft((sender, batch))
+            self._posted += 1
 
-    def batch_from(self, first: int) -> list[Cube]:
-        return batch_of(self._clauses[first : first + BATCH_LITERALS])
+    def collect(self, reader: Hashable) -> list[Batch]:
+        """The newest of those that others have posted since it last asked."""
+        unseen, self._seen[reader] = self._posted - self._seen.get(reader, 0), self._posted
+        batches, room = [], LITERALS_AT_ONCE
+        for sender, batch in islice(self._batches, unseen):
+            if sender != reader and len(batch.literals) <= room:
+                batches.append(batch)
+                room -= len(batch.literals)
+        return batches
+
+    def forget(self, reader: Hashable) -> None:
+        self._seen.pop(reader, None)

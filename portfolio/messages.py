@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 if TYPE_CHECKING:
-    from minsat._engines.engine import Branch
+    from minsat._engines.engine import Batch, Branch
     from minsat._engines.problem import Assignment, Cube, Problem
 
 
@@ -37,8 +37,6 @@ class Turn(NamedTuple):
     may_compile: bool
     incumbent: Found | None = None
     """Unless this worker has it."""
-    shared: Sequence[Cube] = ()
-    """Shared clauses that are new to this worker."""
     aim: int = -1
     """A bound racer's: it prunes against this, if that is more than `best`."""
 
@@ -46,6 +44,14 @@ class Turn(NamedTuple):
 class Best(NamedTuple):
     part: int
     score: int
+
+
+class Shared(NamedTuple):
+    """Other workers' clauses, which hold in every solution that beats `best`."""
+
+    part: int
+    best: int
+    batches: Sequence[Batch]
 
 
 class Give(NamedTuple):
@@ -111,11 +117,11 @@ class Report(NamedTuple):
 
 
 class Learned(NamedTuple):
-    """Clauses that hold in every assignment which beats `best`."""
+    """Clauses that hold in every solution that beats `best`. It also asks for those of others."""
 
     part: int
     best: int
-    clauses: Sequence[Cube]
+    batch: Batch
 
 
 class TurnOver(NamedTuple):
@@ -170,7 +176,7 @@ class Interrupted(NamedTuple):
     """The worker's process was sent a signal to stop."""
 
 
-Order: TypeAlias = Load | Turn | Best | Give | Forget | Stop | End
+Order: TypeAlias = Load | Turn | Best | Shared | Give | Forget | Stop | End
 News: TypeAlias = (
     Ready
     | Found

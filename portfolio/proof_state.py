@@ -19,7 +19,7 @@ from minsat._engines.engine import Branch
 from minsat._engines.problem import NO_SCORE, Assignment, Cube, Problem
 
 from .errors import InternalFailure
-from .exchange import SharedClauses
+from .exchange import Exchange
 from .messages import Learned, Report
 from .saved import SavedCover, SavedRace
 
@@ -99,7 +99,7 @@ class ProofState:
         self.score = floor
         self.incumbent: Assignment | None = None
         self.covers: list[Cover] = []
-        self.clauses = SharedClauses()
+        self.clauses = Exchange()
         self.proof: Bound | None = None
         """The first bound that the incumbent has reached."""
         self._kept_bound = Bound(problem.total_weight)
@@ -143,10 +143,10 @@ class ProofState:
             job.search, job.early_reports[report.number] = report.search, report
             self._apply_reports(cover, job)
 
-    def take_clauses(self, learned: Learned) -> None:
+    def take_clauses(self, worker: int, learned: Learned) -> None:
         """Clauses that rest on an aim, or on a solution that is not yet checked, are dropped."""
         if learned.best <= self.score:
-            self.clauses.extend(learned.clauses)
+            self.clauses.post(worker, learned.batch)
 
     def _apply_reports(self, cover: Cover, job: Job) -> None:
         """In their order. Each waits until the solution that it pruned by has been checked."""

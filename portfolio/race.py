@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import itertools
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from minsat._engines.ilp.precision import trusts_highs
-from minsat._engines.problem import NO_SCORE, Cube, Problem
+from minsat._engines.problem import NO_SCORE, Problem
 
 from .messages import Dropped, Found, Report, Turn
 from .moves import Enter
@@ -34,7 +33,6 @@ class Race:
         self.work = self.running_work = 0
         self._found: Found | None = None
         self._has_incumbent: set[int] = set()
-        self._clauses_sent: Counter[int] = Counter()
 
     def enter(self, number: int, move: Enter) -> Racer:
         configuration, cover = move.configuration, None
@@ -91,15 +89,10 @@ class Race:
         self._found = self._found or Found.of(0, self.state.score, self.state.incumbent)
         return self._found
 
-    def clauses_for(self, worker: int) -> list[Cube]:
-        batch = self.state.clauses.batch_from(self._clauses_sent[worker])
-        self._clauses_sent[worker] += len(batch)
-        return batch
-
     def forget(self, worker: int) -> None:
         """A new process may take its place, and knows nothing."""
         self._has_incumbent.discard(worker)
-        del self._clauses_sent[worker]
+        self.state.clauses.forget(worker)
         for racer in self.racers:
             racer.no_room.pop(worker, None)
 

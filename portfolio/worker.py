@@ -7,17 +7,18 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from queue import SimpleQueue
+from typing import Any
 
 from minsat._engines.configurations import CONFIGURATIONS, Configuration, Role
-from minsat._engines.engine import AnyState, Branch, Declined, Engine, OutOfMemory
+from minsat._engines.engine import AnyState, Batch, Branch, Declined, Engine, OutOfMemory
 from minsat._engines.kernels import store
 from minsat._engines.kernels.loader import Cancelled, compile_notice, is_compiled, load
-from minsat._engines.problem import NO_SCORE, Assignment, Cube
+from minsat._engines.problem import NO_SCORE, Assignment
 from minsat._engines.traits import Splitting
 
 from . import machine
 from .errors import describe
-from .exchange import LONGEST_CLAUSE, batch_of
+from .exchange import Exchange
 from .messages import (
     Best,
     Busy,
@@ -34,6 +35,7 @@ from .messages import (
     Postponed,
     Ready,
     Report,
+    Shared,
     Stop,
     Turn,
     TurnOver,
@@ -47,6 +49,8 @@ BUSY_SECONDS = 1.5
 SIZE_PER_WORK = 8
 # A problem this small never waits for the compiler: as Python, a kernel takes the very same steps.
 TINY_VARIABLES, TINY_SIZE = 12, 200
+# A somewhat larger one is tried as Python for this long, which is often enough to prove it.
+SMALL_SIZE, INTERPRETING_SECONDS = 1_000, 2.5
 
 
 class _NotCompiled(BaseException):
@@ -80,8 +84,8 @@ class _Link:
         return self._worker.incumbents.get(self._part, (NO_SCORE, None))[1]
 
     @property
-    def shared(self) -> Sequence[Cube]:
-        return self._worker.shared[self._part]
+    def common(self) -> dict[object, Any]:
+        return self._worker.common[self._part]
 
     @property
     def budget(self) -> int:
@@ -91,14 +95,18 @@ class _Link:
     def memory(self) -> int:
         return self._worker.memory
 
+    @property
+    def interprets(self) -> bool:
+        return self._worker.interprets
+
     def poll(self, work: int) -> bool:
         return self._worker.poll(work)
 
     def found(self, assignment: Assignment, score: int) -> None:
         self._worker.found(assignment, score)
 
-    def share(self, clause: Cube) -> None:
-        self._worker.share(clause)
+    def trade(self, batch: Batch) -> Sequence[Batch]:
+        return self._worker.trade(batch)
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
         return self._worker.native(entry)
@@ -114,8 +122,8 @@ class Worker:
         self._searches: dict[int, _Search] = {}
         self.best: dict[int, int] = {}
         self.incumbents: dict[int, tuple[int, Assignment]] = {}
-        self.shared: defaultdict[int, list[Cube]] = defaultdict(list)
-        self._learned: list[Cube] = []
+        self.common: defaultdict[int, dict[object, Any]] = defaultdict(dict)
+        self._exchanges: defaultdict[int, Exchange] = defaultdict(Exchange)
         self._stopping = self._ending = False
         self._running: Turn | None = None
         self._work = 0
@@ -123,7 +131,8 @@ class Worker:
         self._forgotten: list[int] = []
         self._unsent: Found | None = None
         self._next_sending = 0
-        self._next_busy = 0.0
+        self._next_busy = self._interprets_until = 0.0
+        self.interprets = False
         self._next_memory_check = time.monotonic() + MEMORY_CHECK_SECONDS
 
     def serve(self) -> None:
@@ -144,6 +153,10 @@ class Worker:
                 self._take_turn(order)
             case Best(part, score):
                 self.best[part] = max(score, self.best.get(part, NO_SCORE))
+            case Shared(part, score, batches):
+                self._obey(Best(part, score))
+                for batch in batches:
+                    self._exchanges[part].post(None, batch)
             case Give(job) if self._running and self._running.job == job:
                 self._donation_wanted = True
             case Give(job):
@@ -167,14 +180,16 @@ class Worker:
         for racer in list(self._searches):
             self._free(racer)
         self._problem, self._stopping = problem, False
-        self.best, self.incumbents, self.shared = {}, {}, defaultdict(list)
+        self.best, self.incumbents, self._interprets_until = {}, {}, 0
+        self.common.clear()
+        self._exchanges.clear()
         self._tell(Ready(problem.number))
 
     def _take_turn(self, turn: Turn) -> None:
         self._obey(Best(turn.part, turn.best))
-        self._take_news(turn)
+        self._take_incumbent(turn)
         self._running, self._work, self._next_sending, self._donation_wanted = turn, 0, 0, False
-        self._next_busy = time.monotonic() + BUSY_SECONDS
+        self._next_busy, self.interprets = time.monotonic() + BUSY_SECONDS, False
         nodes = 0
         try:
             search = self._search_for(turn)
@@ -198,21 +213,13 @@ class Worker:
         except Exception as error:
             self._drop(Dropped(turn.racer, describe(error), "failed"))
         self._send_solution()
-        self._send_learned(turn)
         self._running = None
         self._tell(TurnOver(turn.number, self._work, nodes))
 
-    def _take_news(self, turn: Turn) -> None:
-        self.shared[turn.part] += turn.shared
+    def _take_incumbent(self, turn: Turn) -> None:
         found, variables = turn.incumbent, self._problem.parts[turn.part].variables
         if found and found.score > self.incumbents.get(turn.part, (NO_SCORE,))[0]:
             self.incumbents[turn.part] = found.score, found.assignment(variables)
-
-    def _send_learned(self, turn: Turn) -> None:
-        if self._learned:
-            pruned_by = max(turn.aim, self.best[turn.part])
-            self._tell(Learned(turn.part, pruned_by, batch_of(sorted(self._learned, key=len))))
-            self._learned = []
 
     def _search_for(self, turn: Turn) -> _Search:
         search = self._searches.get(turn.racer)
@@ -249,7 +256,7 @@ class Worker:
             frontier = engine.frontier() if with_frontier else None
         names = turn.racer, turn.job, search.reports, self.best[turn.part]
         report = Report(*names, bound, open_share, donation, frontier, engine.floating_point)
-        self._tell(report._replace(pivot=engine.pivot, search=search.number))
+        self._tell(report._replace(pivot=engine.pivot(), search=search.number))
         search.reports += 1
 
     def _drop(self, dropped: Dropped) -> None:
@@ -260,6 +267,9 @@ class Worker:
     def _free(self, racer: int) -> None:
         if search := self._searches.pop(racer, None):
             search.engine.close()
+            if all(other.turn.part != search.turn.part for other in self._searches.values()):
+                self.common.pop(search.turn.part, None)
+                self._exchanges.pop(search.turn.part, None)
 
     def _send_solution(self) -> None:
         if self._unsent is not None:
@@ -321,21 +331,34 @@ class Worker:
             if self._work >= self._next_sending:
                 self._send_solution()
 
-    def share(self, clause: Cube) -> None:
-        """The engine knows it only for its cube, so leaving the cube is made to satisfy it too."""
-        literals = {*clause, *(literal ^ 1 for literal in self._turn.cube)}
-        if 0 < len(literals) <= LONGEST_CLAUSE and not any(
-            each ^ 1 in literals for each in literals
-        ):
-            self._learned.append(tuple(sorted(literals)))
+    def trade(self, batch: Batch) -> Sequence[Batch]:
+        """What a bound racer learns rests on its aim, so it only takes."""
+        turn, exchange = self._turn, self._exchanges[self._turn.part]
+        if turn.aim == NO_SCORE:
+            exchange.post(turn.racer, batch)
+            self._send_solution()
+            self._tell(Learned(turn.part, self.best[turn.part], batch))
+        return exchange.collect(turn.racer)
 
     def native(self, entry: Callable[[AnyState], int]) -> Callable[[AnyState], int]:
         part = self._problem.parts[self._turn.part]
         if part.variables <= TINY_VARIABLES and part.size <= TINY_SIZE:
             return load(entry, None)
-        if not self._turn.may_compile and not is_compiled(entry):
+        if self._turn.may_compile or is_compiled(entry):
+            return load(entry, self)
+        if part.size > SMALL_SIZE or not CONFIGURATIONS[self._turn.configuration].traits.proves:
             raise _NotCompiled
-        return load(entry, self)
+        self.interprets = True
+        end = self._interprets_until = (
+            self._interprets_until or time.monotonic() + INTERPRETING_SECONDS
+        )
+
+        def interpreted(state: AnyState) -> int:
+            if time.monotonic() > end:
+                raise _NotCompiled
+            return entry(state)
+
+        return interpreted
 
     # What the kernel loader asks of its `CompileObserver`.
 

@@ -31,7 +31,7 @@ def output_without(*words, missing="ortools highspy mpi4py"):
     return done.stdout
 
 
-@pytest.mark.parametrize("name", ["clique", "sdp", "enumeration", "core", "core-cadical"])
+@pytest.mark.parametrize("name", ["clique", "sdp", "enumeration", "core"])
 def test_an_engine_equals_brute_force(name):
     for seed in range(15):
         problem = SPECIAL_PROBLEMS.get(name, random_problem)(seed, seed % 2 == 0)
@@ -39,7 +39,7 @@ def test_an_engine_equals_brute_force(name):
         contract.check_root(CONFIGURATIONS[name].build, problem, seed)
 
 
-def test_the_sat_solvers_log_is_a_proof(tmp_path):
+def test_fragments_join_into_a_proof(tmp_path):
     (path := tmp_path / "a.cnf").write_text(min_3sat_text(1, 14))
     output = output_without(path, "--config", "core", "--workers", 1, "--proof", tmp_path)
     assert f"\no {verified(tmp_path)}\n" in output

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from bench import applied
 from bench.data import known_optima
 from bench.problems import Auction, Clique, Cut, Sat, write_ours
 from bench.problems import Problem as Stated
@@ -60,6 +61,12 @@ def _auction(goods: int, bids: int, fewest: int, most: int) -> Make:
     )
 
 
+def _applied(family: str, *sizes: int) -> Make:
+    return lambda seed, scale: Sat(
+        applied.FAMILIES[family](round(sizes[seed % len(sizes)] * scale), seed)
+    )
+
+
 def _cut(seed: int, scale: float) -> Stated:
     degree, vertices = [(10, 90), (5, 150), (25, 55)][seed % 3]
     vertices = round(vertices * scale)
@@ -87,10 +94,14 @@ GENERATED: dict[str, Make] = {
     "larger-sparse-auction": _auction(135, 560, 1, 5),
     "middling-auction": _auction(100, 400, 3, 12),
     "dense-auction": _auction(400, 800, 10, 35),
+    "repairs": _applied("repairs", 300, 1000, 3000),
+    "setups": _applied("setups", 17, 19, 21),
+    "licences": _applied("licences", 90, 110, 125),
+    "routes": _applied("routes", 30, 45, 55),
 }
 
 
-def _largest_part(path: Path, options: list[str]) -> Problem | None:
+def largest_part(path: Path, options: list[str]) -> Problem | None:
     task = options[1] if "--problem" in options else None
     request = Request(needs_clauses=False)
     instance = read_instance(path, ReadOptions(maxsat="--maxsat" in options, problem=task), request)
@@ -105,17 +116,17 @@ def _generate(make: Make, seed: int) -> Problem | None:
         path = Path(folder) / "input"
         with path.open("w") as stream:
             options = write_ours(make(seed, random.Random(seed).uniform(0.9, 1.05)), stream)
-        return _largest_part(path, options)
+        return largest_part(path, options)
 
 
 def problems(data: Path) -> Iterator[tuple[str, Callable[[], Problem | None]]]:
     """By name. Names that are next to each other are of one family, as far as is known."""
     for family, options in OPTIONS.items():
         for path in sorted((data / "hard" / family).glob("*")):
-            yield f"{family}/{path.name}", partial(_largest_part, path, options)
+            yield f"{family}/{path.name}", partial(largest_part, path, options)
     for family, make in GENERATED.items():
         for seed in SEEDS:
             yield f"{family}-{seed}", partial(_generate, make, seed)
     for known in known_optima(data):
         options = ["--maxsat"] * (known.task == "maxsat")
-        yield f"{known.task}/{known.path.name}", partial(_largest_part, known.path, options)
+        yield f"{known.task}/{known.path.name}", partial(largest_part, known.path, options)

@@ -34,7 +34,10 @@ class _Link(LoneLink):
 class _Runner:
     def __init__(self, name: str, problem: Problem, link: _Link) -> None:
         began = time.perf_counter()
-        self._link, self._is_tree = link, CONFIGURATIONS[name].traits.can_move
+        self._link, self._is_tree = (
+            link,
+            CONFIGURATIONS[name].traits.measures_tree and name != "resolution",
+        )
         self.engine: Engine = CONFIGURATIONS[name].build(problem, link, 0)
         self.engine.start(())
         self.seconds, self.is_done = time.perf_counter() - began, False

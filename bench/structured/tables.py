@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean, geometric_mean
 
 from bench.markdown import table
-from bench.structured.measuring import PEERS, Record, oversubscription
+from bench.structured.measuring import FINDERS, PROVERS, Record, oversubscription
 
 Runs = dict[str, Record]
 """One file's, by solver."""
@@ -53,46 +53,71 @@ def _mean(mean: Callable[[list[float]], float], numbers: Iterable[float], digits
     return f"{mean(listed):.{digits}f}" if listed else "-"
 
 
-def _with(files: Sequence[Runs], *solvers: str) -> list[Runs]:
-    return [runs for runs in files if runs.keys() >= set(solvers)]
+def _with(files: Sequence[Runs], *solvers: str, family: str | None = None) -> list[Runs]:
+    present = (runs for runs in files if runs.keys() >= set(solvers))
+    return [runs for runs in present if family in (None, runs[solvers[0]].family)]
+
+
+def _by_family(peers: dict[str, list[str]]) -> list[tuple[str, str]]:
+    return [(family, peer) for family in peers for peer in peers[family]]
 
 
 def solutions(files: Sequence[Runs]) -> str:
     rows = []
-    for peer in ("nuwls-c", "scip", "toulbar2"):
-        both = _with(files, peer, "ours-1")
+    for family, peer in _by_family(FINDERS):
+        both = _with(files, peer, "ours-1", family=family)
         unproved = [runs for runs in both if not runs["ours-1"].is_proved]
         scores = [
             _mean(fmean, (score(runs, solver) for runs in _with(unproved, solver)), 3)
             for solver in (peer, "ours-1", "ours-2")
         ]
-        rows.append([PEERS[peer].upper(), len(unproved), peer, *scores])
+        rows.append([family.upper(), len(unproved), peer, *scores])
     return table(["Unproved", "Files", "Peer", "Its score", "One worker", "Two workers"], rows)
 
 
 def proofs(files: Sequence[Runs]) -> str:
+    """The last column is on the files that take either of the two over a second."""
     rows = []
-    for peer in ("uwrmaxsat", "scip", "toulbar2"):
-        pairs = [(runs["ours-1"], runs[peer]) for runs in _with(files, peer, "ours-1")]
-        ratios = (a.seconds / b.seconds for a, b in pairs if a.is_proved and b.is_proved)
+    for family, peer in _by_family(PROVERS):
+        pairs = [(r["ours-1"], r[peer]) for r in _with(files, peer, "ours-1", family=family)]
+        times = [(a.seconds, b.seconds) for a, b in pairs if a.is_proved and b.is_proved]
         counts = (sum(pair[side].is_proved for pair in pairs) for side in (0, 1))
-        rows.append([PEERS[peer].upper(), len(pairs), peer, *counts, _mean(geometric_mean, ratios)])
-    return table(["Format", "Files", "Peer", "We prove", "It proves", "Our time / its"], rows)
+        ratios = (
+            _mean(geometric_mean, (a / b for a, b in times if max(a, b) > least))
+            for least in (0, 1)
+        )
+        rows.append([family.upper(), len(pairs), peer, *counts, *ratios])
+    heads = ["Format", "Files", "Peer", "We prove", "It proves", "Our time / its", "Over 1 s"]
+    return table(heads, rows)
+
+
+def applied(files: Sequence[Runs]) -> str:
+    """Each file that anyone proves, against the quickest peer."""
+    rows = []
+    for runs in _with(files, "ours-1", family="applied"):
+        proved = (
+            runs[peer] for peer in PROVERS["applied"] if peer in runs and runs[peer].is_proved
+        )
+        ours, best = runs["ours-1"], min(proved, key=lambda run: run.seconds, default=None)
+        if ours.is_proved or best:
+            times = (f"{run.seconds:.1f}" if run and run.is_proved else "-" for run in (best, ours))
+            rows.append([ours.file, best.solver if best else "none", *times])
+    return table(["File", "Quickest peer", "Its seconds", "Ours"], rows)
 
 
 def scaling(files: Sequence[Runs]) -> str:
     """Where workers share cores, their time is divided by how many share each."""
     rows = []
-    for solver in sorted({name for runs in files for name in runs if "ours-" in name} - {"ours-1"}):
+    for solver in (name for name in ("ours-2", "ours-8", "unshared-8") if _with(files, name)):
         speed_ups = [
             runs["ours-1"].seconds / runs[solver].seconds * oversubscription(solver)
             for runs in _with(files, "ours-1", solver)
             if runs["ours-1"].is_proved and runs["ours-1"].seconds >= LEAST_SECONDS_TO_SCALE
         ]
         means = (_mean(mean, speed_ups) for mean in (geometric_mean, min, max))
-        rows.append([solver.removeprefix("ours-"), len(speed_ups), *means])
+        rows.append([solver, len(speed_ups), *means])
     return table(["Workers", "Files", "Speed-up", "Least", "Most"], rows)
 
 
 def report(files: Sequence[Runs]) -> str:
-    return "\n".join(section(files) for section in (solutions, proofs, scaling))
+    return "\n".join(section(files) for section in (solutions, proofs, applied, scaling))

@@ -1,29 +1,35 @@
-"""The core-guided engine: encodes a cube as MaxSAT, and runs OLL on it."""
+"""Core-guided search (OLL) on the clause-learning kernel.
+
+Hardening and shared clauses cut off only what does not beat the incumbent. So the lower bound
+holds for every better solution, and clauses that cannot be satisfied mean that there is none.
+"""
 
 from __future__ import annotations
 
-from contextlib import closing
-
 import numpy as np
+from numpy.typing import NDArray
 
-from ..encodings import ENCODINGS, encode
+from ..cdcl.driver import bytes_for
+from ..cdcl.formula import Formula, stated
+from ..cdcl.preparation import partitioned, require_room, with_cliques
+from ..cdcl.search import GOING_ON, REFUTED, SATISFIED
+from ..cdcl.searcher import Searcher
+from ..cdcl.sharing import Sharing
+from ..cdcl.solver import NEVER
+from ..encodings import ENCODINGS, Encoded, encode
 from ..engine import SLICE_WORK, Declined, Link, OutOfMemory
 from ..natural import as_minsat
-from ..problem import Cube, Problem
+from ..problem import MAX_WEIGHT, NO_SCORE, Clauses, Cube, Problem
 from ..stepping import PacedEngine, Steps
-from .oracle import SOLVERS, Oracle, solver_bytes
-from .search import Search, Techniques
-from .simplify import Simplified
+from .harvest import Harvest, run_harvest
+from .objective import Objective
 
-GOAL_BYTES = 250
-SIMPLIFIED_LITERALS = 150_000
-"""Simplifying larger hard clauses took longer than it saved."""
 MAX_E3_SIZE = 200_000
 """Soft clauses and their conflicts. E3's partition cannot pause, and takes a second for these."""
 
 
 class CoreEngine(PacedEngine):
-    """The default encoding is E1 for MinSAT, and the problem's own clauses for MaxSAT."""
+    """With an `encoding`, it searches that MaxSAT formula in place of the problem."""
 
     def __init__(
         self,
@@ -32,53 +38,131 @@ class CoreEngine(PacedEngine):
         seed: int,
         *,
         encoding: str | None = None,
-        solver: str = "glucose",
-        stratify: bool = True,
-        minimise: bool = True,
-        at_most_ones: bool = True,
-        exhaust: bool = True,
-        harden: bool = True,
-        simplified_literals: int = SIMPLIFIED_LITERALS,
+        simplifies: bool = True,
+        stratifies: bool = True,
+        is_stable: bool = False,
         slice_work: int = SLICE_WORK,
     ) -> None:
         super().__init__(problem, link, seed, slice_work)
-        self._encoding = encoding or ("natural" if problem.maxsat else "e1")
-        if self._encoding not in ENCODINGS or solver not in SOLVERS:
-            raise ValueError(f"unknown encoding or solver: {encoding}, {solver}")
-        self._solver, self._simplified_literals = solver, simplified_literals
-        self._use = Techniques(stratify, minimise, at_most_ones, exhaust, harden)
-        check_size(problem, self._encoding, link.memory)
-        self._whole = encode(problem, self._encoding)
+        if encoding not in (None, *ENCODINGS):
+            raise ValueError(f"unknown encoding: {encoding}")
+        require_room(problem, link)
+        if encoding is not None:
+            check_size(problem, encoding, link.memory)
+        self._encoding, self._simplifies = encoding, simplifies
+        self.stratifies, self.is_stable = stratifies, is_stable
+        self.run_harvest = link.native(run_harvest)
         self._conflicts = 0
+        self._latest: tuple[Search, Cube] | None = None
+
+    def pivot(self) -> int | None:
+        search, cube = self._latest or (None, ())
+        literal = search.pivot(self.problem.variables, cube) if search else None
+        return None if literal is None else literal >> 1
 
     @property
     def nodes(self) -> int:
-        """The SAT solver's conflicts, which are the leaves of its search."""
+        """Conflicts, which are the leaves of the search."""
         return self._conflicts
 
-    def run(self) -> bool:
-        is_closed = super().run()
-        if is_closed:
-            self.link.share(())
-        return is_closed
-
     def search(self, cube: Cube) -> Steps[None]:
-        self.pivot = None
-        encoded = encode(self.problem, self._encoding, cube) if cube else self._whole
-        yield 100 + encoded.formula.size // 50
-        memory = self.link.memory - GOAL_BYTES * len(encoded.formula.soft)
-        earlier_conflicts = self._conflicts
-        with closing(Simplified(encoded.formula, self._simplified_literals)) as simplified:
-            yield simplified.work
-            if simplified.is_refuted:
+        problem = self.problem
+        encoded = Encoded(problem, problem.total_weight, problem.variables)
+        if self._encoding is not None:
+            encoded = encode(problem, self._encoding, cube)
+        if self._simplifies:
+            formula = yield from partitioned(encoded.formula, self.link)
+        else:
+            formula = yield from with_cliques(stated(encoded.formula), self.link)
+        yield from self._search_formula(Search(self, encoded, formula, cube), cube)
+
+    def _search_formula(self, search: Search, cube: Cube = ()) -> Steps[None]:
+        earlier, self._latest = self._conflicts, (search, cube)
+        for work in search.steps():
+            self._conflicts = earlier + search.solver.conflicts
+            self.tighten(search.bound)
+            yield work
+            if search.bound <= self.link.best:
                 return
-            with closing(Oracle(self._solver, simplified.formula.variables, memory)) as oracle:
-                search = Search(self, encoded, simplified, oracle, self._use)
-                for work in search.steps(looks_ahead=bool(cube)):
-                    self._conflicts = earlier_conflicts + oracle.conflicts
-                    self.tighten(search.bound)
-                    self.pivot = search.pivot
-                    yield work
+
+
+class Search(Searcher):
+    """On one cube."""
+
+    def __init__(self, engine: CoreEngine, encoded: Encoded, formula: Formula, cube: Cube) -> None:
+        super().__init__(encoded.formula, formula, engine.link, engine.slice_work)
+        self._engine, self._encoded, solver = engine, encoded, self.solver
+        self._offset = encoded.ceiling - encoded.formula.total_weight
+        self.harvest = Harvest(solver, engine.seed)
+        self.objective = Objective(formula, self.harvest)
+        self.sharing = Sharing(formula, solver, engine.link, engine.fragment)
+        if engine.is_stable:
+            solver.order.is_stable, solver.next_mode, solver.restart_unit = True, NEVER, 100
+        if cube:
+            # What it learns then holds in the cube alone.
+            solver.common_variables = 0
+            solver.add_clauses(Clauses.of([literal] for literal in formula.literals(cube)))
+
+    @property
+    def bound(self) -> int:
+        return max(NO_SCORE, self._offset + self.formula.ceiling - self.objective.lower_bound)
+
+    def steps(self) -> Steps[None]:
+        """Ends when nothing in the cube beats the incumbent."""
+        objective = self.objective
+        threshold = 1 + int(self.formula.weights.max(initial=0))
+        if self._link.best != NO_SCORE:
+            threshold = self._next_threshold(threshold)
+        while self.bound > self._link.best:
+            objective.harden(self.bound - self._link.best - 1)
+            costs = objective.costs()
+            yield 30 + len(costs) // 100
+            outcome = yield from self._take_cores(
+                costs[objective.weights[costs] >= threshold], threshold
+            )
+            if outcome == REFUTED:
+                return
+            assert outcome == SATISFIED
+            yield from self._report_model()
+            if not (yield from self._count_payments()):
+                assert threshold > 1 or self.bound <= self._link.best
+                threshold = self._next_threshold(threshold)
+
+    def _next_threshold(self, threshold: int) -> int:
+        """The next stratum takes in the heaviest cost left out, and those over half as heavy."""
+        weights = self.objective.weights[self.objective.costs()]
+        return int(weights[weights < threshold].max(initial=0)) * self._engine.stratifies // 2 + 1
+
+    def _take_cores(
+        self, costs: NDArray[np.int32], threshold: int, is_brief: bool = False
+    ) -> Steps[int]:
+        self.harvest.begin(costs, min(threshold, MAX_WEIGHT), is_brief)
+        outcome = GOING_ON
+        while outcome == GOING_ON:
+            self.sharing.trade_if_due()
+            outcome = yield from self.run_slice(self._engine.run_harvest, self.harvest)
+            yield 5 * self.objective.take_cores()
+        return outcome
+
+    def _count_payments(self) -> Steps[bool]:
+        """Make the objective complete; False if it was. A new cost may fail at once by itself."""
+        objective, was_complete = self.objective, True
+        while counters := objective.take_uncounted():
+            was_complete = False
+            for counter in counters:
+                cost = objective.count(counter)
+                if len(counter.totalizer.inputs) > 2:
+                    yield 30 + 2 * objective.send_clauses()
+                    yield from self._take_cores(np.array([cost], np.int32), 1, is_brief=True)
+            yield 30 + 2 * objective.send_clauses()
+        return not was_complete
+
+    def _report_model(self) -> Steps[None]:
+        model = self.solver.model(self.formula.variables)
+        if self._offset + self.formula.score(model) > self._link.best:
+            found, _ = yield from self.decoder.solution(model)
+            solution = self._encoded.decode(found)
+            self._link.found(solution, self._engine.problem.score(solution))
 
 
 def check_size(problem: Problem, encoding: str, memory: int) -> None:
@@ -89,10 +173,8 @@ def check_size(problem: Problem, encoding: str, memory: int) -> None:
         goals, literals = literals, int((lengths * (lengths + 1) // 2).sum())
 
     def check(pairs: int) -> None:
-        clauses = len(problem.hard) + goals + pairs
         all_literals = len(problem.hard.literals) + literals + goals + 2 * pairs
-        needed = solver_bytes(problem.variables + goals, clauses, all_literals)
-        if needed + GOAL_BYTES * goals > memory:
+        if bytes_for(problem.variables + goals, all_literals) > memory:
             raise OutOfMemory("its SAT encoding would not fit in memory")
 
     check(0 if encoding == "natural" else literals)

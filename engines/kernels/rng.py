@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .state import State, kernel
+from .state import Int32s, State, kernel
 
 # A linear congruential generator modulo 2^62: the mask hides whether the product wrapped.
 MASK = (1 << 62) - 1
@@ -22,3 +22,10 @@ def below(rng: Rng, limit: int) -> int:
     """A number in [0, limit), for a limit under 2^31."""
     rng.last = (rng.last * MULTIPLIER + INCREMENT) & MASK
     return (rng.last >> 31) * limit >> 31
+
+
+@kernel
+def shuffle(rng: Rng, items: Int32s) -> None:
+    for index in range(1, len(items)):
+        other = below(rng, index + 1)
+        items[index], items[other] = items[other], items[index]

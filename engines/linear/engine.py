@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from typing import Any
 
 from ..engine import Declined, Link
 from ..problem import NO_SCORE, Assignment, Cube, Problem
-from ..stepping import PacedEngine, Steps
+from ..stepping import PacedEngine, Steps, once
 from .completion import Completion
 from .model import Model
 
@@ -17,7 +18,7 @@ class LinearEngine(PacedEngine):
     ) -> None:
         super().__init__(problem, link, seed, slice_work)
         self._building = building
-        self._model: Model | None = None
+        self._made: dict[object, Any] = {}
         self._completion = Completion(problem, link.memory)
         self.visited = 0
 
@@ -33,18 +34,10 @@ class LinearEngine(PacedEngine):
         literals = set(cube)
         if any(literal ^ 1 in literals for literal in cube):
             return
-        model = yield from self._finish_model()
+        # The model is the same for every cube, so a new cube goes on where the last one was.
+        model = yield from once(self._made, Model, lambda: self._building)
         self.tighten(model.top_score)
         yield from self.search_model(model, cube)
-
-    def _finish_model(self) -> Steps[Model]:
-        """The model is the same for every cube, so a new cube goes on where the last one was."""
-        while self._model is None:
-            try:
-                yield next(self._building)
-            except StopIteration as finished:
-                self._model = finished.value
-        return self._model
 
     def offer(self, model: Model, point: Assignment) -> Steps[int]:
         """Report a point if it is a solution and a better one. Returns its score, or NO_SCORE."""

@@ -64,7 +64,7 @@ def _solver_for(
     if name == "core":
         from ..core.engine import CoreEngine
 
-        return OnRemainders(partial(CoreEngine, simplified_literals=0), problem, link, seed)
+        return OnRemainders(partial(CoreEngine, simplifies=False), problem, link, seed)
     if name == "cpsat":
         from ..cpsat.engine import CpsatEngine
 

@@ -39,7 +39,7 @@ class _OnClauses:
         return search.walk.steps // self._steps_per_work
 
 
-class _Weighted(_OnClauses):
+class Weighted(_OnClauses):
     """Tries start from the incumbent. Most are short; each doubling comes half as often."""
 
     def __init__(self, problem: Problem, link: Link, seed: int) -> None:
@@ -88,7 +88,7 @@ class LocalEngine(Engine):
         super().__init__(problem, link, seed)
         if weighting:
             require_memory(link, BYTES_PER_SIZE * problem.size)
-        self._search = (_Weighted if weighting else _search_for)(problem, link, seed)
+        self._search = (Weighted if weighting else _search_for)(problem, link, seed)
 
     def start(self, cube: Cube) -> None:
         pass

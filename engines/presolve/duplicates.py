@@ -38,7 +38,7 @@ def _first_equal(clauses: Clauses) -> NDArray[np.int64]:
     first = np.arange(len(clauses))
     if len(clauses) == 0:
         return first
-    hashes = np.add.reduceat(_scrambled(clauses.literals), clauses.starts[:-1])
+    hashes = clauses.hashes()
     ordered = np.sort(hashes)
     if (ordered[1:] != ordered[:-1]).all():
         return first
@@ -52,11 +52,3 @@ def _first_equal(clauses: Clauses) -> NDArray[np.int64]:
     confirmed = np.flatnonzero(suspected)[differences == 0]
     first[confirmed] = proposed[confirmed]
     return first
-
-
-def _scrambled(literals: NDArray[np.int32]) -> NDArray[np.uint64]:
-    mixed = literals.astype(np.uint64) + np.uint64(1)
-    for multiplier in (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9):
-        mixed *= np.uint64(multiplier)
-        mixed ^= mixed >> np.uint64(29)
-    return mixed

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from minsat._basics.errors import InputError, printable
 from minsat._engines.problem import Assignment, ProofSite
-from minsat._engines.proof.fragment import read_fragments
 from minsat._engines.system.files import check_replaceable, remove_drafts, replace_file, sync_folder
 from minsat._portfolio.saved import SavedRace
+from minsat._proofs.fragments import read_fragments
 from minsat._proofs.joining import covering, ending, joined
 from minsat._proofs.statement import Statement
 

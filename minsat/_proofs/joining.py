@@ -8,8 +8,8 @@ from pysat.solvers import Glucose3
 
 from minsat._engines.literals import excluding
 from minsat._engines.problem import Assignment, Cube
-from minsat._engines.proof.fragment import Fragment
 from minsat._engines.proof.terms import Terms
+from minsat._proofs.fragments import Fragment
 from minsat._proofs.statement import Statement
 
 COPIED_BYTES = 1 << 22
@@ -51,11 +51,15 @@ def joined(
             yield from _text_of(fragment)
             yield f"setlvl 0;\n{''.join(map(terms.rup, clauses))}wiplvl 1;\n".encode()
         solver.solve()
-        yield terms.learned(solver)
+        # Glucose also deletes the reasons of fixed literals, which the checker would then forget.
+        lines = (line.split()[:-1] for line in solver.get_proof() or () if not line.startswith("d"))
+        yield "".join(terms.rup(map(int, line)) for line in lines if line).encode()
     yield b"rup >= 1;\n" + ending(statement, best)
 
 
 def _text_of(fragment: Fragment) -> Iterator[bytes]:
-    with fragment.path.open("rb") as stream:
-        for start in range(0, fragment.size, COPIED_BYTES):
-            yield stream.read(min(COPIED_BYTES, fragment.size - start))
+    for path, start, end in fragment.pieces:
+        with path.open("rb") as stream:
+            stream.seek(start)
+            for at in range(start, end, COPIED_BYTES):
+                yield stream.read(min(COPIED_BYTES, end - at))

@@ -163,9 +163,7 @@ class Scheduler:
             if any(worker in twin.held for twin in twins):
                 return False
         awaits_solution = racer.traits.needs_incumbent and standing.race.state.incumbent is None
-        # Worker 0 shares its process with the coordinator.
-        would_block = racer.traits.holds_gil and worker == 0
-        return standing.lineup.is_named or not (awaits_solution or would_block)
+        return standing.lineup.is_named or not awaits_solution
 
     def _may_compile(self, standing: Standing, racer: Racer) -> bool:
         """At first only what needs no compiler runs, as a small problem ends before that does.

@@ -26,7 +26,7 @@ RELEASED = """
     core core-natural core-e1 core-e2 core-e3 ilp resolution resolution-clauses
     cpsat cpsat-core cpsat-no-lp cpsat-pseudo-costs cpsat-restarts enumeration
     local-weighting improve lns-core lns-cpsat lns-network network
-    core-cadical core-thorough ilp-lean clique-blocks sdp
+    core-cadical core-thorough ilp-lean clique-blocks sdp cdcl core-stable core-flat
 """
 
 
@@ -66,7 +66,7 @@ def test_every_configuration_equals_brute_force(name, maxsat):
     "name",
     [
         *("local", "local-weighting", "improve", "lns-core", "clique", "maxsat-natural"),
-        *("core", "cpsat", "enumeration", "ilp", "resolution"),
+        *("cdcl", "core", "cpsat", "enumeration", "ilp", "resolution"),
     ],
 )
 def test_an_engine_declines_what_would_pass_its_memory(name):

@@ -8,8 +8,9 @@ import pytest
 
 from minsat._engines import configurations
 from minsat._portfolio import exchange
-from minsat._portfolio.messages import Found, Learned, Lost, Ready, Turn, TurnOver
+from minsat._portfolio.messages import Found, Learned, Lost, Ready, Shared, Turn, TurnOver
 from minsat._portfolio.scheduler import tuning
+from tests.support.links import batch_of, clauses_in
 from tests.support.problems import min_ksat
 from tests.support.races import coordinator_for, next_turn
 
@@ -44,7 +45,6 @@ def test_the_strongest_learners_each_keep_a_worker_even_if_one_worker_is_early(
     whole = {r.number for r in coordinator.races[0].racers if r.cover and not r.cover.is_cut}
     homes = {turn.configuration: worker for worker, turn in taken if turn.racer in whole}
     assert homes["core"] != homes["ilp"]
-    assert homes.get("core-cadical") != 0
     for name in ("core", "ilp"):
         there = Counter(
             turn.configuration for w, turn in taken[-100 * workers :] if w == homes[name]
@@ -86,16 +86,29 @@ def test_the_incumbent_goes_to_a_worker_once_and_again_to_its_successor():
     assert coordinator.running[1].turn.incumbent.score == score
 
 
-def test_clauses_pass_once_in_bounded_batches_unless_they_rest_on_an_unchecked_solution(
+def test_clauses_pass_once_in_bounded_messages_unless_they_rest_on_an_unchecked_solution(
     monkeypatch,
 ):
-    monkeypatch.setattr(exchange, "BATCH_LITERALS", 4)
-    coordinator = two_workers("core", "core-natural")
-    coordinator.handle(0, Learned(0, 5, [(9,)]), 0)
-    for _ in range(2):
-        coordinator.handle(0, Learned(0, -1, [(0,), (2, 4), (3, 7), (6, 8)]), 0)
-    batches = [next_turn(coordinator, 1).shared for _ in range(3)]
-    assert batches == [[(0,), (2, 4)], [(3, 7), (6, 8)], []]
+    monkeypatch.setattr(exchange, "LITERALS_AT_ONCE", 4)
+    coordinator = two_workers("core", "cdcl")
+
+    def answer(worker, news):
+        orders = (order for to, order in coordinator.handle(worker, news, 0) if to == worker)
+        shared = (order for order in orders if isinstance(order, Shared))
+        return [clauses_in(batch) for order in shared for batch in order.batches]
+
+    assert answer(0, Learned(0, 5, batch_of([[9]]))) == []
+    for clauses in ([[0], [2, 4]], [[3, 7]], [[6, 8]]):
+        assert answer(0, Learned(0, -1, batch_of(clauses))) == []
+    assert answer(1, Learned(0, -1, batch_of([]))) == [[[6, 8]], [[3, 7]]]
+    assert answer(1, Learned(0, -1, batch_of([]))) == []
     coordinator.handle(1, Lost("killed"), 0)
-    coordinator.handle(1, Ready(), 0)
-    assert coordinator.running[1].turn.shared == batches[0]
+    assert answer(1, Ready()) == [[[6, 8]], [[3, 7]]]
+
+
+def test_sharing_never_stops_and_never_grows():
+    passing = exchange.Exchange()
+    for number in range(10_000):
+        passing.post("one", batch_of([range(number, number + 30)]))
+        assert clauses_in(*passing.collect("other"))[0][0] == number
+    assert len(passing.collect("latecomer")) == exchange.KEPT_BATCHES

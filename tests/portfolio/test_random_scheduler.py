@@ -81,5 +81,5 @@ def test_no_scheduler_can_make_the_answer_wrong(batch):
             saved = [race.save() for race in field.races]
         check_answer(coordinator, brutes)
         aims += any(cover.aim > NO_SCORE for covers in scheduler.covers for cover in covers)
-        clauses += any(race.state.clauses.batch_from(0) for race in field.races)
+        clauses += any(race.state.clauses.collect("a latecomer") for race in field.races)
     assert min(aims, clauses) > RACES / BATCHES / 5

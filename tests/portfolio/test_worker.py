@@ -9,15 +9,26 @@ from minsat._engines import packing
 from minsat._engines.kernels.loader import load
 from minsat._generators import random_auction
 from minsat._portfolio import machine, worker
-from minsat._portfolio.messages import Dropped, End, Found, Learned, Load, Report, Turn, TurnOver
+from minsat._portfolio.messages import (
+    Dropped,
+    End,
+    Found,
+    Learned,
+    Load,
+    Report,
+    Shared,
+    Turn,
+    TurnOver,
+)
 from minsat._portfolio.worker import Worker
 from minsat._problems import auction_encoding
 from minsat._problems.auction import AuctionInstance, Bid
 from minsat._problems.translation import Translation
-from tests.support.problems import BruteForce, min_ksat, random_cube
+from tests.support.links import batch_of
+from tests.support.problems import min_ksat
 
 
-def news_of(problem, *turns):
+def news_of(problem, *turns, first=()):
     orders, news, waiting = SimpleQueue(), [], iter(turns)
 
     def tell(item):
@@ -25,8 +36,8 @@ def news_of(problem, *turns):
         if isinstance(item, TurnOver):
             orders.put(next(waiting, End()))
 
-    orders.put(Load([problem], 0))
-    orders.put(next(waiting))
+    for order in (Load([problem], 0), *first, next(waiting)):
+        orders.put(order)
     Worker(0, orders, tell, 1).serve()
     return news
 
@@ -43,18 +54,13 @@ def turn_of(name, problem, **fields):
 
 
 @pytest.mark.parametrize("has_aim", [False, True])
-def test_what_holds_only_in_a_cube_or_against_an_aim_does_not_leak(has_aim):
-    shared = 0
-    for seed in range(100):
-        problem = partial_problem(seed)
-        brute, cube = BruteForce(problem), random_cube(seed, 10)
-        best = max(-1, brute.optimum() - 2)
-        turn = turn_of("core", problem, cube=cube, best=best, aim=best + 3 if has_aim else -1)
-        for learned in (item for item in news_of(problem, turn) if isinstance(item, Learned)):
-            for clause in learned.clauses:
-                assert brute.optimum([literal ^ 1 for literal in clause]) <= learned.best
-            shared += len(learned.clauses)
-    assert shared > 100
+def test_what_holds_only_against_an_aim_does_not_leak(has_aim):
+    problem = min_ksat(0, 60, 250, heaviest=9, hard_count=150)
+    turn = turn_of(
+        "cdcl", problem, budget=200_000, aim=problem.total_weight // 8 if has_aim else -1
+    )
+    learned = [item for item in news_of(problem, turn) if isinstance(item, Learned)]
+    assert any(len(each.batch.sizes) for each in learned) != has_aim
 
 
 @pytest.mark.parametrize("in_groups", [False, True])
@@ -79,15 +85,17 @@ def test_a_dense_graph_is_built_once_for_all_workers(in_groups, monkeypatch):
     assert best(pickle.loads(pickle.dumps(problem))) == optimum
 
 
-def test_a_turns_clauses_reach_its_engine():
-    def improves(seed, shared):
-        problem = partial_problem(seed)
-        turn = turn_of("core", problem, best=BruteForce(problem).optimum() - 1, shared=shared)
-        return any(isinstance(item, Found) for item in news_of(problem, turn))
-
-    contradiction = [(literal,) for literal in range(20)]
-    assert sum(improves(seed, contradiction) for seed in range(20)) < 15
-    assert all(improves(seed, ()) for seed in range(20))
+def test_shared_clauses_reach_an_engine_only_if_they_are_on_its_formula():
+    """These are false, so that an engine which believes them finds nothing."""
+    problem = min_ksat(0, 20, 60, hard_count=10)
+    turn = turn_of("core", problem)
+    digest = next(
+        item for item in news_of(problem, turn) if isinstance(item, Learned)
+    ).batch.formula
+    for formula in (digest, b"another"):
+        shared = Shared(0, -1, [batch_of([[0], [1]], formula)])
+        news = news_of(problem, turn, first=[shared])
+        assert any(isinstance(item, Found) for item in news) == (formula != digest)
 
 
 def test_a_job_that_is_begun_again_is_reported_as_another_search():

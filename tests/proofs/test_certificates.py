@@ -1,6 +1,7 @@
 """VeriPB accepts what the engines write."""
 
 import json
+import os
 import random
 import time
 from contextlib import closing
@@ -23,6 +24,7 @@ from tests.support.command import needed
 from tests.support.formulas import formula_of, messy_clauses, optimum_of
 from tests.support.links import TestLink
 from tests.support.proofs import verified, weighted_clauses
+from tests.support.teams import make_eager, run_team
 from tests.support.tools import KINDS, output_of, write_input
 
 pytestmark = pytest.mark.usefixtures("warm")
@@ -76,7 +78,24 @@ def test_fragments_join_after_any_donations_and_losses(tmp_path, partition):
     assert changes > 100
 
 
-@pytest.mark.parametrize("name", ["clique", "core"])
+def test_searches_that_share_clauses_write_one_proof(tmp_path, monkeypatch):
+    make_eager(monkeypatch)
+    monkeypatch.setattr(os, "fsync", lambda _: None)
+    received = 0
+    for seed in range(60):
+        clauses, maxsat = weighted_clauses(seed, 18)
+        instance = ClauseInstance(formula_of(clauses), maxsat)
+        statement = Statement(instance, instance.reduce(Request()))
+        folder = ProofFolder(str(tmp_path), statement, lambda _: None)
+        problem = replace(statement.problem, proof=folder.site)
+        link = run_team(problem, random.Random(seed), slice_work=20)
+        received += link.received
+        assert folder.finish(link.incumbent), seed
+        assert verified(tmp_path) == minsat.solve(instance.formula, maxsat=maxsat).objective, seed
+    assert received > 500
+
+
+@pytest.mark.parametrize("name", ["clique", "core", "cdcl"])
 @pytest.mark.parametrize("maxsat", [False, True])
 def test_the_conclusion_is_the_optimum_of_a_messy_formula(tmp_path, name, maxsat):
     for seed in range(60):
@@ -95,7 +114,7 @@ def test_the_conclusion_is_the_optimum_of_a_messy_formula(tmp_path, name, maxsat
 def test_every_kind_of_input_is_certified_and_checked(tmp_path, kind):
     needed("veripb")
     result, folder = tmp_path / "result.json", tmp_path / "proof"
-    for seed, name in enumerate(["clique", "core", "clique-greedy", "core"]):
+    for seed, name in enumerate(["clique", "core", "clique-greedy", "cdcl"]):
         path, options = write_input(tmp_path, kind, seed)
         output_of(path, *options, "--json", result)
         expected = json.loads(result.read_text())["objective"]

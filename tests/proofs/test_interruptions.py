@@ -7,7 +7,8 @@ import time
 
 import pytest
 
-from minsat._engines.proof.fragment import FragmentWriter, read_fragments
+from minsat._engines.proof.fragment import FragmentWriter
+from minsat._proofs.fragments import read_fragments
 from tests.support.command import (
     COMMAND,
     checked_objective,
@@ -105,13 +106,27 @@ def test_a_fragment_ends_at_its_last_whole_mark(tmp_path):
     for number, text, cubes in [(1, b"a", [(0, 2)]), (1, b"b", [(0,)]), (2, b"c", [(1, 2)])]:
         writer.write(text)
         writer.mark(number, cubes)
-    [fragment] = read_fragments(tmp_path)
-    assert fragment[1:] == (3, [(0,), (1, 2)])
-    marks = fragment.path.with_suffix(".marks")
+    [path] = tmp_path.glob("*.pbp")
+    assert list(read_fragments(tmp_path)) == [([(path, 0, 3)], [(0,), (1, 2)])]
+    marks = path.with_suffix(".marks")
     marks.write_bytes(marks.read_bytes()[:-4])
-    assert next(read_fragments(tmp_path))[1:] == (2, [(0,)])
-    fragment.path.write_bytes(b"a")
-    assert next(read_fragments(tmp_path))[1:] == (1, [(0, 2)])
+    assert list(read_fragments(tmp_path)) == [([(path, 0, 2)], [(0,)])]
+    path.write_bytes(b"a")
+    assert list(read_fragments(tmp_path)) == [([(path, 0, 1)], [(0, 2)])]
+
+
+def test_a_text_counts_only_after_those_that_it_rests_on(tmp_path):
+    one, other = writers = FragmentWriter(str(tmp_path)), FragmentWriter(str(tmp_path))
+    for step in range(4):
+        writer = writers[step % 2]
+        writer.write(b"%d" % step)
+        writer.mark(step, [(step,)])
+        writers[1 - step % 2].rest_on(writer.secure())
+    [fragment] = read_fragments(tmp_path)
+    assert b"".join(path.read_bytes()[a:b] for path, a, b in fragment.pieces) == b"0123"
+    (tmp_path / f"{other.name}.pbp").write_bytes(b"")
+    [fragment] = read_fragments(tmp_path)
+    assert fragment == ([(tmp_path / f"{one.name}.pbp", 0, 1)], [(0,)])
 
 
 def test_a_mark_is_synced_after_its_text_and_with_its_folder(tmp_path, monkeypatch):
@@ -120,8 +135,7 @@ def test_a_mark_is_synced_after_its_text_and_with_its_folder(tmp_path, monkeypat
     writer = FragmentWriter(str(tmp_path))
     writer.write(b"text")
     writer.mark(0, [(0,)])
-    [fragment] = read_fragments(tmp_path)
-    paths = fragment.path, fragment.path.with_suffix(".marks"), tmp_path
+    paths = *tmp_path.glob("*.pbp"), *tmp_path.glob("*.marks"), tmp_path
     assert [(each.st_ino, each.st_size) for each in synced] == [
         (path.stat().st_ino, path.stat().st_size) for path in paths
     ]

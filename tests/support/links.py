@@ -1,19 +1,32 @@
 """A worker's side of the engine contract, for tests."""
 
+import numpy as np
+
+from minsat._engines.engine import Batch
 from minsat._engines.kernels.loader import load
-from minsat._engines.problem import NO_SCORE
+from minsat._engines.problem import NO_SCORE, Clauses
+
+
+def batch_of(clauses, formula=b""):
+    clauses = Clauses.of(clauses)
+    sizes = clauses.lengths().astype(np.uint8)
+    return Batch(formula, clauses.literals, sizes, sizes)
+
+
+def clauses_in(batch):
+    return list(Clauses.from_lengths(batch.literals, batch.sizes))
 
 
 class TestLink:
     """Checks each reported solution. `polls` is how many polls a turn lasts."""
 
-    __test__ = False
+    __test__ = interprets = False
 
     def __init__(self, problem, best=NO_SCORE, polls=None, compiled=True):
         self.problem = problem
         self.best = best
         self.incumbent = None
-        self.shared, self.offered = [], []
+        self.common, self.shared, self.offered = {}, [], []
         self.memory = 2**31
         self.polls = polls
         self.compiled = compiled
@@ -36,8 +49,10 @@ class TestLink:
         if score > self.best:
             self.best, self.incumbent = score, assignment.copy()
 
-    def share(self, clause):
-        self.offered.append((clause, self.best))
+    def trade(self, batch):
+        self.offered.append((batch, self.best))
+        news, self.shared = self.shared, []
+        return news
 
     def native(self, entry):
         return load(entry, self) if self.compiled else entry

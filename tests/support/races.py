@@ -22,11 +22,13 @@ from minsat._portfolio.messages import (
     Postponed,
     Ready,
     Report,
+    Shared,
     Turn,
     TurnOver,
 )
 from minsat._portfolio.race import Field
 from minsat._portfolio.scheduler.scheduler import Scheduler
+from tests.support.links import batch_of, clauses_in
 from tests.support.problems import BruteForce, random_problem
 
 
@@ -74,7 +76,9 @@ class ModelWorker:
             self.turn, search = order, self.searches.get(order.racer)
             if search is None or search.first_turn.job != order.job:
                 self.searches[order.racer] = ModelSearch(order, [order.cube])
-            self.shared[order.part] += order.shared
+        if isinstance(order, Shared):
+            self.shared[order.part] += [each for b in order.batches for each in clauses_in(b)]
+        if isinstance(order, Turn | Shared):
             order = Best(order.part, order.best)
         if isinstance(order, Best):
             self.best[order.part] = max(order.score, self.best[order.part])
@@ -118,7 +122,7 @@ class ModelWorker:
             return []
         if brute.optimum(cube) <= self.pruned_by(turn) and (not free or self.rng.random() < 0.6):
             clause = tuple(sorted(literal ^ 1 for literal in cube))
-            self.news.append(Learned(turn.part, self.pruned_by(turn), [clause]))
+            self.news.append(Learned(turn.part, self.pruned_by(turn), batch_of([clause])))
             return []
         if not free:
             assignment = np.array([2 * variable in cube for variable in range(variables)])
@@ -139,7 +143,7 @@ def check_invariants(coordinator, brutes):
         covers = [[(job.cube, job.bound, 0) for job in jobs] for jobs in live]
         for cubes in [*covers, *(each.cubes for each in saved.covers)] * (state.score < optimum):
             assert any(min(brute.optimum(cube), bound) >= optimum for cube, bound, _ in cubes)
-        for clause in state.clauses.batch_from(0):
+        for clause in (each for _, batch in state.clauses._batches for each in clauses_in(batch)):
             assert brute.optimum(tuple(literal ^ 1 for literal in clause)) <= state.score
 
 

@@ -10,7 +10,7 @@ from pysat.solvers import Minisat22
 import minsat
 from minsat._basics.request import Request
 from minsat._engines.configurations import CONFIGURATIONS
-from minsat._engines.core.oracle import batches
+from minsat._engines.literals import signed
 from minsat._engines.problem import NO_SCORE
 from minsat._generators import random_auction
 from minsat._problems import auction, auction_encoding, drafts, groups, opb_encoding, wcsp_encoding
@@ -175,7 +175,7 @@ def test_cubes_may_name_any_variable(kind, name, sizes):
         for part in Translation(reduction.formula, reduction.maxsat, uncompiled).presolved.parts:
             link = TestLink(part, compiled=False)
             engine = CONFIGURATIONS[name].build(part, link, seed)
-            hard = [clause for batch in batches(part.hard) for clause in batch]
+            hard = [list(map(signed, clause)) for clause in part.hard]
             stated = (np.flatnonzero(part.stated_variables()) + 1).tolist()
             for _ in range(3):
                 cube = tuple(rng.sample(range(2 * part.variables), 2))

@@ -1,0 +1,1 @@
+"""The clause-learning kernel, and the branch and bound that runs on it."""

@@ -1,0 +1,74 @@
+"""Trading learned clauses with the other searches on the same formula.
+
+Cubes are assumptions and the objective is never encoded, so each clause holds in every solution
+that beats the incumbent. Nothing here is derived by dominance.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..engine import Batch, Link
+from ..problem import Clauses
+from ..proof.fragment import FragmentWriter
+from .driver import STEPS_PER_WORK
+from .formula import Formula
+from .solver import Box, Solver
+
+TRADING_WORK = 40_000
+BATCH_LITERALS = 6_000
+FILTER_SIZE = 1 << 18
+
+
+class Sharing:
+    def __init__(
+        self, formula: Formula, solver: Solver, link: Link, fragment: FragmentWriter | None
+    ) -> None:
+        self._formula, self._solver, self._link, self._fragment = formula, solver, link, fragment
+        self._recent = np.zeros(FILTER_SIZE, np.uint64)
+        self._next_trade = 0
+        solver.outbox = Box.empty(BATCH_LITERALS, 8 * BATCH_LITERALS)
+        solver.common_variables = formula.variables
+        if fragment and formula.cliques:
+            # Each fragment of a proof has names of its own for the cliques.
+            solver.common_variables = formula.cliques.first_variable
+
+    def trade_if_due(self) -> None:
+        work = self._solver.steps // STEPS_PER_WORK
+        if work >= self._next_trade:
+            # Turns grow with the number of workers, and with them the coordinator's patience.
+            self._next_trade = work + max(TRADING_WORK, self._link.budget // 12)
+            for batch in self._link.trade(self._best_learned()):
+                if batch.formula == self._formula.digest:
+                    self._take(batch)
+
+    def _best_learned(self) -> Batch:
+        box = self._solver.outbox
+        clauses, glues = box.between(0, box.count)
+        order = np.lexsort([clauses.lengths(), glues])
+        is_sent = np.zeros(len(clauses), bool)
+        is_sent[order] = np.cumsum(clauses.lengths()[order]) <= BATCH_LITERALS
+        is_sent[is_sent] = self._are_new(clauses.select(is_sent))
+        source = self._fragment.secure() if self._fragment and is_sent.any() else None
+        is_sent &= self._fragment is None or source is not None
+        sent, box.count = clauses.select(is_sent), 0
+        sizes, sent_glues = sent.lengths().astype(np.uint8), glues[is_sent].astype(np.uint8)
+        return Batch(self._formula.digest, sent.literals.copy(), sizes, sent_glues, source)
+
+    def _take(self, batch: Batch) -> None:
+        clauses = Clauses.from_lengths(batch.literals, batch.sizes)
+        is_new = self._are_new(clauses)
+        # Another search's glue says less here, so its clauses must prove their use.
+        glues = batch.glues[is_new].astype(np.int32) + 1
+        self._solver.add_clauses(clauses.select(is_new), glues)
+        if self._fragment and batch.source:
+            self._fragment.rest_on(batch.source)
+
+    def _are_new(self, clauses: Clauses) -> NDArray[np.bool_]:
+        """By hashes, which it remembers until others take their places."""
+        hashes = clauses.hashes()
+        places = hashes % FILTER_SIZE
+        is_new: NDArray[np.bool_] = self._recent[places] != hashes
+        self._recent[places] = hashes
+        return is_new
