@@ -30,6 +30,8 @@ class Role(Enum):
     """The same, and always in a large race: it is a method of the papers."""
     VARIANT = auto()
     """Beside the configuration whose prior it has, where there are workers to spare."""
+    HELPER = auto()
+    """It works for the configuration whose prior it has, from another worker."""
 
 
 @dataclass(frozen=True)
@@ -337,9 +339,17 @@ _OTHERS = [
     Configuration(
         "core",
         "core-guided search, with clause learning and a clique partition",
-        replace(_CORE, writes_proofs=True),
-        prior=_like("core"),
+        replace(_CORE, writes_proofs=True, has_helpers=True),
+        {"asks": True},
+        _like("core"),
         suits=lambda shape: _has_hard_clauses(shape) and not shape.is_packing,
+    ),
+    Configuration(
+        "core-helper",
+        "looks for the cores that core does, and trades clauses with it; proves nothing",
+        replace(_CORE, package="core.helper", proves=False, splitting=Splitting.NEVER),
+        prior=_like("core"),
+        role=Role.HELPER,
     ),
     Configuration(
         "core-stable",

@@ -42,6 +42,10 @@ class Batch(NamedTuple):
     glues: NDArray[np.uint8]
     source: Source | None = None
     """Where a proof derives them."""
+    scope: bytes = b""
+    """Names the one search that has defined their variables beyond the formula's."""
+    question: object = None
+    """What that search would like help with."""
 
 
 class Link(Protocol):

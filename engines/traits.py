@@ -45,6 +45,8 @@ class Traits:
     measures_tree: bool = False
     """It knows how much of its search is done. The others know only their bounds."""
     shares_clauses: bool = False
+    has_helpers: bool = False
+    """Further workers serve it better as those than on cut cubes."""
     uses_incumbent: bool = False
     """It is steered by the best solution, where others need only its score."""
     needs_incumbent: bool = False

@@ -24,7 +24,7 @@ class Exchange:
         self._seen: dict[Hashable, int] = {}
 
     def post(self, sender: Hashable, batch: Batch) -> None:
-        if len(batch.sizes) > 0:
+        if len(batch.sizes) > 0 or batch.question:
             self._batches.appendleft((sender, batch))
             self._posted += 1
 

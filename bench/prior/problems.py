@@ -22,7 +22,7 @@ from minsat._generators import random_auction, random_edges, random_kcnf, random
 from minsat._generators.formulas import random_chain
 from minsat._problems.translation import Translation
 
-SEEDS = range(6)
+SEEDS = range(4)
 # Smaller problems are over before a race could matter.
 LEAST_VARIABLES = 40
 

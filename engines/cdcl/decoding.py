@@ -19,8 +19,9 @@ class Decoder:
         self._problem, self._formula, self._link = problem, formula, link
         self._is_kept = formula.numbers != ABSENT
         self._stated = np.flatnonzero(problem.stated_variables() | (problem.proof is not None))
-        completion = link.common.setdefault((problem, Completion), Completion(problem, link.memory))
-        self._completion: Completion = completion
+        self._completion = Completion(problem, link.memory)
+        if problem.linear is not None:
+            self._completion = link.common.setdefault((problem, Completion), self._completion)
 
     def literals(self, solution: Assignment) -> NDArray[np.int32]:
         """Its values of the variables that the formula has kept."""

@@ -19,9 +19,8 @@ from .preparation import partitioned, require_room
 from .search import FAILED, REFUTED, SATISFIED, Query
 from .searcher import Searcher
 from .sharing import Sharing
-from .solver import NEVER
 
-CONFLICTS_BEFORE_SPLITTING = 300
+CONFLICTS_BEFORE_SPLITTING = 100
 """Until then it knows too little of a cube to split it well, and may be about to close it."""
 
 
@@ -37,17 +36,11 @@ class Search(Searcher):
         self._watch = IncumbentWatch(engine.link)
         self.always_avoid_costs()
         # A restart costs a look ahead at each level, which the focused mode does not earn back.
-        solver.order.is_stable, solver.next_mode, solver.restart_unit = True, NEVER, 50
+        self.stay_stable(restart_unit=50)
         if engine.seed:
-            self._diversify(random.Random(engine.seed))
-
-    def _diversify(self, rng: random.Random) -> None:
-        """Workers that search alike would only send each other what they know."""
-        self.solver.restart_unit = rng.choice([30, 50, 100])
-        self.solver.order.memory = rng.choice([10, 19, 40])
-        self.bounding.least_success = CERTAIN // rng.choice([5, 10, 20])
-        activity = np.asarray(self.solver.order.activity)
-        activity[:] = np.random.default_rng(rng.getrandbits(32)).integers(1_000, size=len(activity))
+            self.stir(rng := random.Random(engine.seed))
+            solver.restart_unit = rng.choice([30, 50, 100])
+            self.bounding.least_success = CERTAIN // rng.choice([5, 10, 20])
 
     def assume(self, cube: Cube) -> None:
         self.bounding.query = Query(self.solver, int32s(self.formula.literals(cube)))
@@ -124,7 +117,5 @@ class CdclEngine(SteppedEngine):
             search.objective.limit = max(-1, formula.ceiling - link.best - 1)
             outcome = yield from search.run_slice(self._run_bounding, bounding)
             if outcome == SATISFIED:
-                link.found(
-                    *(yield from search.decoder.solution(search.solver.model(formula.variables)))
-                )
+                yield from search.report_model()
             self._bound = max(NO_SCORE, formula.ceiling - bounding.least_cost)

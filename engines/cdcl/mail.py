@@ -8,7 +8,7 @@ from .order import enlist
 from .solver import DECIDED, FREE, TRUE, Solver
 from .trail import assign, backtrack
 
-SHARED_GLUE, SHARED_SIZE = 12, 40
+SHARED_GLUE, SHARED_SIZE = 20, 100
 BY_PROPAGATION = 0
 """The tag of a logged clause that unit propagation confirms."""
 

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import random
+
 import numpy as np
 
 from ..engine import Link
 from ..problem import Cube, Problem
+from ..stepping import Steps
 from .decoding import Decoder
 from .driver import Driver
 from .formula import ABSENT, Formula
-from .solver import FREE
+from .solver import FREE, NEVER
 
 
 class Searcher(Driver):
@@ -21,6 +24,22 @@ class Searcher(Driver):
     def always_avoid_costs(self) -> None:
         """Whenever it decides one, and not only the first time."""
         np.asarray(self.solver.wish)[self.formula.costs >> 1] = ~self.formula.costs & 1
+
+    def stay_stable(self, restart_unit: int) -> None:
+        solver = self.solver
+        solver.order.is_stable, solver.next_mode, solver.restart_unit = True, NEVER, restart_unit
+
+    def stir(self, rng: random.Random) -> None:
+        """Before the search. Workers that search alike would have no news for each other."""
+        activity = np.asarray(self.solver.order.activity)
+        activity[:] = np.random.default_rng(rng.getrandbits(32)).integers(1_000, size=len(activity))
+        self.solver.order.memory = rng.choice([10, 19, 40])
+
+    def report_model(self) -> Steps[None]:
+        """If it beats the incumbent."""
+        model = self.solver.model(self.formula.variables)
+        if self.formula.score(model) > self._link.best:
+            self._link.found(*(yield from self.decoder.solution(model)))
 
     def pivot(self, own_variables: int, cube: Cube) -> int | None:
         """A literal of the most active of the problem's own variables that the cube leaves open."""

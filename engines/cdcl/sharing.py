@@ -16,8 +16,8 @@ from .driver import STEPS_PER_WORK
 from .formula import Formula
 from .solver import Box, Solver
 
-TRADING_WORK = 40_000
-BATCH_LITERALS = 6_000
+TRADING_WORK = 20_000
+BATCH_LITERALS = 4_000
 FILTER_SIZE = 1 << 18
 
 
@@ -27,7 +27,7 @@ class Sharing:
     ) -> None:
         self._formula, self._solver, self._link, self._fragment = formula, solver, link, fragment
         self._recent = np.zeros(FILTER_SIZE, np.uint64)
-        self._next_trade = 0
+        self._next_trade, self.scope = 0, b""
         solver.outbox = Box.empty(BATCH_LITERALS, 8 * BATCH_LITERALS)
         solver.common_variables = formula.variables
         if fragment and formula.cliques:
@@ -39,11 +39,11 @@ class Sharing:
         if work >= self._next_trade:
             # Turns grow with the number of workers, and with them the coordinator's patience.
             self._next_trade = work + max(TRADING_WORK, self._link.budget // 12)
-            for batch in self._link.trade(self._best_learned()):
-                if batch.formula == self._formula.digest:
-                    self._take(batch)
+            news = self._link.trade(self.offer())
+            self.take([batch for batch in news if batch.formula == self._formula.digest])
 
-    def _best_learned(self) -> Batch:
+    def offer(self) -> Batch:
+        """The best of what was learned since the last one."""
         box = self._solver.outbox
         clauses, glues = box.between(0, box.count)
         order = np.lexsort([clauses.lengths(), glues])
@@ -54,16 +54,21 @@ class Sharing:
         is_sent &= self._fragment is None or source is not None
         sent, box.count = clauses.select(is_sent), 0
         sizes, sent_glues = sent.lengths().astype(np.uint8), glues[is_sent].astype(np.uint8)
-        return Batch(self._formula.digest, sent.literals.copy(), sizes, sent_glues, source)
+        return Batch(
+            self._formula.digest, sent.literals.copy(), sizes, sent_glues, source, self.scope
+        )
 
-    def _take(self, batch: Batch) -> None:
-        clauses = Clauses.from_lengths(batch.literals, batch.sizes)
-        is_new = self._are_new(clauses)
-        # Another search's glue says less here, so its clauses must prove their use.
-        glues = batch.glues[is_new].astype(np.int32) + 1
-        self._solver.add_clauses(clauses.select(is_new), glues)
-        if self._fragment and batch.source:
-            self._fragment.rest_on(batch.source)
+    def take(self, batches: list[Batch]) -> None:
+        for batch in batches:
+            clauses, solver = Clauses.from_lengths(batch.literals, batch.sizes), self._solver
+            is_alike = self.scope and batch.scope == self.scope
+            known = solver.wanted_variables if is_alike else self._formula.variables
+            is_taken = clauses.count_marked(clauses.literals >> 1 >= known) == 0
+            is_taken[is_taken] = self._are_new(clauses.select(is_taken))
+            # Another search's glue says less here, so its clauses must prove their use.
+            solver.add_clauses(clauses.select(is_taken), batch.glues[is_taken].astype(np.int32) + 1)
+            if self._fragment and batch.source:
+                self._fragment.rest_on(batch.source)
 
     def _are_new(self, clauses: Clauses) -> NDArray[np.bool_]:
         """By hashes, which it remembers until others take their places."""

@@ -15,21 +15,25 @@ from ..cdcl.preparation import partitioned, require_room, with_cliques
 from ..cdcl.search import GOING_ON, REFUTED, SATISFIED
 from ..cdcl.searcher import Searcher
 from ..cdcl.sharing import Sharing
-from ..cdcl.solver import NEVER
 from ..encodings import ENCODINGS, Encoded, encode
 from ..engine import SLICE_WORK, Declined, Link, OutOfMemory
+from ..links import ForwardingLink
 from ..natural import as_minsat
 from ..problem import MAX_WEIGHT, NO_SCORE, Clauses, Cube, Problem
 from ..stepping import PacedEngine, Steps
 from .harvest import Harvest, run_harvest
 from .objective import Objective
+from .question import Asking
 
 MAX_E3_SIZE = 200_000
 """Soft clauses and their conflicts. E3's partition cannot pause, and takes a second for these."""
 
 
 class CoreEngine(PacedEngine):
-    """With an `encoding`, it searches that MaxSAT formula in place of the problem."""
+    """With an `encoding`, it searches that MaxSAT formula in place of the problem.
+
+    If it `asks`, its helpers join in. They can follow only one search.
+    """
 
     def __init__(
         self,
@@ -41,6 +45,7 @@ class CoreEngine(PacedEngine):
         simplifies: bool = True,
         stratifies: bool = True,
         is_stable: bool = False,
+        asks: bool = False,
         slice_work: int = SLICE_WORK,
     ) -> None:
         super().__init__(problem, link, seed, slice_work)
@@ -50,7 +55,7 @@ class CoreEngine(PacedEngine):
         if encoding is not None:
             check_size(problem, encoding, link.memory)
         self._encoding, self._simplifies = encoding, simplifies
-        self.stratifies, self.is_stable = stratifies, is_stable
+        self.stratifies, self.is_stable, self.asks = stratifies, is_stable, asks
         self.run_harvest = link.native(run_harvest)
         self._conflicts = 0
         self._latest: tuple[Search, Cube] | None = None
@@ -67,13 +72,14 @@ class CoreEngine(PacedEngine):
 
     def search(self, cube: Cube) -> Steps[None]:
         problem = self.problem
-        encoded = Encoded(problem, problem.total_weight, problem.variables)
+        encoded, link = Encoded(problem, problem.total_weight, problem.variables), self.link
         if self._encoding is not None:
-            encoded = encode(problem, self._encoding, cube)
+            # No other search has this formula, so the worker need not keep it.
+            encoded, link = encode(problem, self._encoding, cube), ForwardingLink(link)
         if self._simplifies:
-            formula = yield from partitioned(encoded.formula, self.link)
+            formula = yield from partitioned(encoded.formula, link)
         else:
-            formula = yield from with_cliques(stated(encoded.formula), self.link)
+            formula = yield from with_cliques(stated(encoded.formula), link)
         yield from self._search_formula(Search(self, encoded, formula, cube), cube)
 
     def _search_formula(self, search: Search, cube: Cube = ()) -> Steps[None]:
@@ -95,9 +101,12 @@ class Search(Searcher):
         self._offset = encoded.ceiling - encoded.formula.total_weight
         self.harvest = Harvest(solver, engine.seed)
         self.objective = Objective(formula, self.harvest)
-        self.sharing = Sharing(formula, solver, engine.link, engine.fragment)
+        if engine.asks and not cube and not engine.fragment:
+            self.sharing: Sharing = Asking(formula, self.harvest, self.objective, engine.link)
+        else:
+            self.sharing = Sharing(formula, solver, engine.link, engine.fragment)
         if engine.is_stable:
-            solver.order.is_stable, solver.next_mode, solver.restart_unit = True, NEVER, 100
+            self.stay_stable(restart_unit=100)
         if cube:
             # What it learns then holds in the cube alone.
             solver.common_variables = 0
@@ -123,7 +132,7 @@ class Search(Searcher):
             if outcome == REFUTED:
                 return
             assert outcome == SATISFIED
-            yield from self._report_model()
+            yield from self.report_model()
             if not (yield from self._count_payments()):
                 assert threshold > 1 or self.bound <= self._link.best
                 threshold = self._next_threshold(threshold)
@@ -157,7 +166,7 @@ class Search(Searcher):
             yield 30 + 2 * objective.send_clauses()
         return not was_complete
 
-    def _report_model(self) -> Steps[None]:
+    def report_model(self) -> Steps[None]:
         model = self.solver.model(self.formula.variables)
         if self._offset + self.formula.score(model) > self._link.best:
             found, _ = yield from self.decoder.solution(model)

@@ -43,6 +43,7 @@ class Harvest(State):
     is_new: bool
     is_brief: bool  # it gives up as soon as a trial would
     began: int
+    core_glue: int
     # The core in hand. All after the `trial` are needed.
     core: Int32s
     core_size: int
@@ -57,8 +58,8 @@ class Harvest(State):
     found: Int64s
     found_size: int
 
-    def __init__(self, solver: Solver, seed: int) -> None:
-        self.solver, self.rng = solver, Rng(seed)
+    def __init__(self, solver: Solver, seed: int, core_glue: int = ESSENTIAL) -> None:
+        self.solver, self.rng, self.core_glue = solver, Rng(seed), core_glue
 
     def begin(self, queue: NDArray[np.int32], threshold: int, is_brief: bool = False) -> None:
         self.queue, self.threshold, self.is_brief = int32s(queue), threshold, is_brief
@@ -109,8 +110,8 @@ def _take_core(harvest: Harvest) -> None:
         solver.step_limit = 0
     backtrack(solver, 0)
     if solver.value[core[0]] != TRUE:
-        publish(solver, core, len(core))
-        add_at_root(solver, core, ESSENTIAL)
+        publish(solver, core, 1)
+        add_at_root(solver, core, harvest.core_glue)
     harvest.best_size, harvest.began = 0, solver.steps
     _seek(harvest)
 

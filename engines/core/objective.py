@@ -42,6 +42,9 @@ class Objective:
         self._uncounted: list[Counter] = []
         self._new_costs: list[int] = []
         self._clauses: list[list[int]] = []
+        self.counted: list[Counter] = []
+        """In the order in which their variables were made."""
+        self.hardened: list[int] = []
 
     @property
     def weights(self) -> NDArray[np.int64]:
@@ -78,6 +81,7 @@ class Objective:
         """Forbid each cost that alone would pass the lower bound by over `slack`. Returns them."""
         heavy = self.costs()[self.weights[self._costs] > slack]
         self.weights[heavy] = 0
+        self.hardened += heavy.tolist()
         self._solver.add_clauses(Clauses.from_lengths(heavy ^ 1, np.ones(len(heavy), np.int32)))
         return heavy
 
@@ -91,6 +95,7 @@ class Objective:
         counter.totalizer.extend(counter.allowed + 1, self._define)
         cost = counter.totalizer.outputs[counter.allowed]
         self._counters[cost] = counter
+        self.counted.append(counter)
         self._make_room()
         inputs = counter.totalizer.inputs
         self._harvest.span[cost] = (

@@ -79,7 +79,8 @@ class Lineup:
             source = whole or (smallest if traits.can_move else None)
             yield Enter(race.part, configuration, whole_prior, source, head_start=cost)
             adopted.append(whole)
-            if is_cuttable and (workers > 1 or was_stopped):
+            needs_cubes = workers > 1 and (self.is_named or not traits.has_helpers)
+            if is_cuttable and (needs_cubes or was_stopped):
                 yield Enter(
                     race.part, configuration, cut_prior, cut or smallest, True, head_start=cost
                 )
@@ -97,6 +98,9 @@ def _prior(configuration: Configuration, problem: Problem, shape: Shape, workers
     traits, prior = configuration.traits, configuration.prior(shape)
     if problem.rows_only and not traits.reads_rows:
         return 0
+    if configuration.role is Role.HELPER:
+        # Together, the helpers have as much of a claim as that of their search could use.
+        return prior * (1 - 1 / workers) * (prior >= tuning.LONG_SHOT and not problem.proof)
     if not traits.proves:
         is_wanted = shape.variables >= LOCAL_SEARCH_VARIABLES and prior > tuning.LEAST_SHARE
         return prior * is_wanted

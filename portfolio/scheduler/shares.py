@@ -12,6 +12,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from minsat._engines.configurations import Role
 from minsat._engines.problem import Problem
 
 from ..race import Race
@@ -64,6 +65,8 @@ class _Outlook:
             self._stall = Share(self._stall.size * doubt, "no proof is in sight")
 
     def claims(self, racer: Racer) -> Iterator[Share]:
+        if racer.configuration.role is Role.HELPER:
+            return iter([Share(racer.prior, "it helps a prover")])
         return self._of_prover(racer) if racer.cover else self._of_finder(racer)
 
     def _of_prover(self, racer: Racer) -> Iterator[Share]:

@@ -1,0 +1,1 @@
+"""The helper of a core-guided search on another worker."""
