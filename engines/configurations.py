@@ -157,6 +157,11 @@ def _is_partial(shape: Shape) -> bool:
     return _has_hard_clauses(shape) and not _has_rows(shape) and not shape.is_packing
 
 
+def _leaves_weighting_alone(shape: Shape) -> bool:
+    """Elsewhere it runs within `improve`."""
+    return _has_hard_clauses(shape) and not _is_partial(shape)
+
+
 def _flipping(prior: Prior) -> Prior:
     """Flips get little done in the encoding of general rows, or of variables with many values."""
     return lambda s: prior(s) * (s.is_network or s.is_packing) * 2 / max(2, s.domain_size)
@@ -185,20 +190,20 @@ _FINDERS = [
         "tabu search; finds solutions but proves nothing",
         _LOCAL,
         {},
-        _flipping(lambda shape: 1),
+        _flipping(lambda s: s.soft_variables / max(1, s.variables) if _is_partial(s) else 1),
     ),
     Configuration(
         "local-weighting",
         "local search with dynamic clause weights, from the best solution",
         replace(_LOCAL, trial_per_literal=3),
         {"weighting": True},
-        _flipping(_where(_has_hard_clauses, _like("core", "cdcl", "ilp", "cpsat", "maxsat-light"))),
+        _flipping(_where(_leaves_weighting_alone, _like("core", "cdcl", "ilp", "cpsat"))),
     ),
     Configuration(
         "improve",
         "short clause-learning searches near the best solution, in turns with local-weighting",
         replace(_finder("improve", 130), reads_rows=True, trial_per_literal=3),
-        prior=_where(_is_constrained, _like("core", "cdcl", "cpsat")),
+        prior=_where(_is_constrained, _like("core", "cdcl", "ilp", "cpsat", "maxsat-light")),
     ),
     Configuration(
         "lns-core",

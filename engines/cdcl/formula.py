@@ -38,6 +38,8 @@ class Formula:
     numbers: NDArray[np.int32]
     """For each variable of the problem and then of its soft clauses: its number here, or ABSENT."""
     restoration: Restoration | None = None
+    rungs: Clauses | None = None
+    """The variables after those are each true just when one of these is satisfied."""
     cliques: Cliques | None = None
 
     @property

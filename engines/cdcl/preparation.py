@@ -7,9 +7,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..engine import SLICE_WORK, Link, require_memory
 from ..problem import Clauses, Problem
@@ -25,6 +28,7 @@ ROUNDS = 6
 FREE_WORK, WORK_PER_LITERAL = 20_000, 3
 CONFLICTS_PER_LITERAL, MOST_CONFLICTS = 50, 100_000_000
 MEMBERS_PER_COST = 20
+SHORTEST_LADDER = 3
 
 Stage = TypeVar("Stage", Elimination, Partition)
 
@@ -43,7 +47,10 @@ def partitioned(problem: Problem, link: Link) -> Steps[Formula]:
     """Simplified too."""
 
     def steps() -> Steps[Formula]:
-        return (yield from with_cliques((yield from simplified(problem, link)), link))
+        formula = yield from simplified(problem, link)
+        if problem.proof is None:
+            formula = yield from with_ladders(formula, link)
+        return (yield from with_cliques(formula, link))
 
     return once(link.common, (problem, "partitioned"), steps)
 
@@ -104,33 +111,70 @@ def _renumbered(formula: Formula) -> Formula:
     return replace(formula, constraints=every, costs=formula.literals(formula.costs))
 
 
-def with_cliques(formula: Formula, link: Link) -> Steps[Formula]:
-    """A clique's weight leaves its members. All but one must pay it, and the last if all do."""
-    driver = Driver(formula.constraints, link)
-    most_conflicts = min(
-        MOST_CONFLICTS, 1_000_000 + CONFLICTS_PER_LITERAL * formula.constraints.size
+def _cliques_among(
+    literals: NDArray[np.int32], weights: NDArray[np.int64], formula: Formula, link: Link
+) -> Steps[tuple[Probing, Partition]]:
+    """In each clique, at most one literal is false. Those that are always true are in none."""
+    driver, kernel = Driver(formula.constraints, link), link.native(run_probing)
+    most_conflicts = 1_000_000 + CONFLICTS_PER_LITERAL * formula.constraints.size
+    probing, has_ended = (
+        Probing(driver.solver, literals, min(MOST_CONFLICTS, most_conflicts)),
+        False,
     )
-    probing, kernel = (
-        Probing(driver.solver, formula.costs, most_conflicts),
-        link.native(run_probing),
-    )
-    has_ended = False
     while not has_ended and driver.solver.steps < _allowance(formula):
         has_ended = bool((yield from driver.run_slice(kernel, probing)))
-    is_open = np.asarray(driver.solver.value)[formula.costs] != TRUE
-    most_members = 1_000 + MEMBERS_PER_COST * len(formula.costs)
-    partition = Partition(probing.neighbours(), formula.weights * is_open, most_members)
-    yield 300 + len(formula.costs) // 10
+    is_open = np.asarray(driver.solver.value)[literals] != TRUE
+    most_members = 1_000 + MEMBERS_PER_COST * len(literals)
+    partition = Partition(probing.neighbours(), weights * is_open, most_members)
+    yield 300 + len(literals) // 10
     yield from _run(link.native(run_partition), partition, _allowance(formula))
+    np.asarray(partition.weight)[~is_open] = weights[~is_open]
+    return probing, partition
+
+
+def with_ladders(formula: Formula, link: Link) -> Steps[Formula]:
+    """Of costs that exclude each other, each step to a greater weight becomes one cost.
+
+    Where a variable has several values, a core then needs only "it is this dear at least".
+    """
+    costs, weights, every = formula.costs, formula.weights, formula.constraints
+    _, partition = yield from _cliques_among(costs ^ 1, np.ones_like(weights), formula, link)
+    groups, _ = partition.result()
+    groups = groups.select(groups.lengths() >= SHORTEST_LADDER)
+    rungs: list[list[int]] = []
+    steps: list[int] = []
+    for group in groups:
+        ladder = sorted(zip(weights[group].tolist(), costs[group].tolist(), strict=True))[::-1]
+        above: list[int] = []
+        for weight, alike in groupby(ladder, key=itemgetter(0)):
+            rungs.append([*above, *(cost for _, cost in alike)])
+            if above:
+                steps[-1] -= weight
+            steps.append(weight)
+            above = [2 * (every.variables + len(rungs) - 1)]
+    yield 100 + 2 * len(groups.literals)
+    reached = 2 * np.arange(every.variables, every.variables + len(rungs), dtype=np.int32)
+    clauses = every.clauses + disjunctions(Clauses.of(rungs), reached)
+    return replace(
+        formula,
+        constraints=replace(every, variables=every.variables + len(rungs), clauses=clauses),
+        costs=np.append(np.delete(costs, groups.literals), reached),
+        weights=np.append(np.delete(weights, groups.literals), np.array(steps, np.int64)),
+        rungs=Clauses.of(rungs),
+    )
+
+
+def with_cliques(formula: Formula, link: Link) -> Steps[Formula]:
+    """A clique's weight leaves its members. All but one must pay it, and the last if all do."""
+    probing, partition = yield from _cliques_among(formula.costs, formula.weights, formula, link)
     numbers, weights = partition.result()
     members = Clauses(formula.costs[numbers.literals], numbers.starts)
-    cliques = Cliques(
-        members, weights, formula.variables, probing.failed[: probing.failed_count].tolist()
+    unavoidable, left = (
+        probing.failed[: probing.failed_count].tolist(),
+        np.asarray(partition.weight),
     )
-    left = np.where(is_open, partition.weight, formula.weights)
-    return _rewritten(
-        replace(formula, costs=formula.costs[left > 0], weights=left[left > 0]), cliques
-    )
+    rest = replace(formula, costs=formula.costs[left > 0], weights=left[left > 0])
+    return _rewritten(rest, Cliques(members, weights, formula.variables, unavoidable))
 
 
 def _rewritten(formula: Formula, cliques: Cliques) -> Formula:

@@ -99,8 +99,9 @@ def _prior(configuration: Configuration, problem: Problem, shape: Shape, workers
     if problem.rows_only and not traits.reads_rows:
         return 0
     if configuration.role is Role.HELPER:
-        # Together, the helpers have as much of a claim as that of their search could use.
-        return prior * (1 - 1 / workers) * (prior >= tuning.LONG_SHOT and not problem.proof)
+        # Its search can use one worker only, so the surer that is to win, the more go to helpers.
+        others = min(workers, tuning.SPARE_WORKERS) - 1
+        return others * prior**2 * (prior >= tuning.LONG_SHOT and not problem.proof)
     if not traits.proves:
         is_wanted = shape.variables >= LOCAL_SEARCH_VARIABLES and prior > tuning.LEAST_SHARE
         return prior * is_wanted

@@ -2,8 +2,8 @@
 
 A prover claims its prior, and a bonus when its end seems near. As the race grows old with no
 solution, or with a wide gap and no end in sight, it *stalls*: then every finder, and every prover
-that suits the shape, gains a claim. A finder also has one until it has been tried, and a large one
-while it finds better solutions.
+that suits the shape, gains a claim. A finder also has one until it has been tried, and the finders
+that are finding better solutions divide a large one.
 """
 
 from __future__ import annotations
@@ -57,6 +57,8 @@ class _Outlook:
         self._gaps = {r: max(1, r.cover.bound().score - state.score) for r in racers if r.cover}
         tried = (racer for racer in self._gaps if trial_left(racer, problem) <= 0)
         self._nearness = {racer: _nearness(racer, race.work) for racer in tried}
+        finders = (r for r in racers if not r.cover and r.configuration.role is not Role.HELPER)
+        self._freshness = {racer: _freshness(racer, problem) for racer in finders}
         self._stall = Share(tuning.STALL_SHARE * self._age, "there is no solution yet")
         if state.incumbent is not None:
             cost = max(1, problem.total_weight - state.score)
@@ -79,7 +81,7 @@ class _Outlook:
         yield Share(bonus, "it expects to finish soon")
         if racer.configuration.name in self._lineup.suited:
             # A second prover costs more to start than a finder, so it comes in later.
-            yield Share(self._stall.size * self._age, self._stall.reason)
+            yield Share(max(0, self._stall.size * self._age - racer.prior), self._stall.reason)
 
     def _of_finder(self, racer: Racer) -> Iterator[Share]:
         yield Share(racer.prior * tuning.LEAST_SHARE, "it is not finding better solutions")
@@ -90,8 +92,14 @@ class _Outlook:
         elif past_trial < 0 and not racer.traits.needs_incumbent:
             # One that improves on an incumbent has a long trial, which only a stall is worth.
             yield Share(racer.prior * tuning.STALL_SHARE * self._age, "it has not been tried")
-        if racer.work_at_improvement and past_trial < tuning.FRESHNESS * racer.work_at_improvement:
-            yield Share(self._age, "it is finding better solutions")
+        part = self._freshness[racer] / max(1, sum(self._freshness.values()))
+        yield Share(tuning.BONUS * self._stall.size * part, "it is finding better solutions")
+
+
+def _freshness(racer: Racer, problem: Problem) -> float:
+    """1 while a finder's last success is recent. Then it fades."""
+    lasting = tuning.FRESHNESS * racer.work_at_improvement
+    return (lasting / max(1, lasting, -trial_left(racer, problem))) ** 2
 
 
 def _nearness(racer: Racer, race_work: int) -> float:

@@ -8,7 +8,7 @@ NAME=NUMBER`, and likewise `structured`, `simulate`, `startup`, `large` and `tim
 # Shares
 LONG_RUN = 1_500_000         # A race of this much work is half-way to being old.         race
 HORIZON = 2                  # An end is near if it takes this many times the race.       race
-BONUS = 8                    # The claim of a prover that is about to finish.             race
+BONUS = 8                    # The claim of a racer that is getting somewhere.            race
 STALL_SHARE = 0.4            # The claim of an engine that suits a stalled race.          race
 FRESHNESS = 2.5              # A finder's success lasts this many times the work it took. structured
 LEAST_SHARE = 0.003          # Every racer has a claim, as estimates are often wrong.     race

@@ -26,7 +26,7 @@ RELEASED = """
     core core-natural core-e1 core-e2 core-e3 ilp resolution resolution-clauses
     cpsat cpsat-core cpsat-no-lp cpsat-pseudo-costs cpsat-restarts enumeration
     local-weighting improve lns-core lns-cpsat lns-network network
-    core-cadical core-thorough ilp-lean clique-blocks sdp cdcl core-stable core-flat
+    core-cadical core-thorough ilp-lean clique-blocks sdp cdcl core-stable core-flat core-helper
 """
 
 

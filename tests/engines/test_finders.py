@@ -19,7 +19,9 @@ from tests.support.problems import (
 )
 
 FINDERS = [
-    name for name, each in CONFIGURATIONS.items() if not each.traits.proves and name != "local"
+    name
+    for name, each in CONFIGURATIONS.items()
+    if not each.traits.proves and name not in ("local", "core-helper")
 ]
 
 

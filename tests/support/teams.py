@@ -28,15 +28,18 @@ class TeamLink(TestLink):
         return news
 
 
-def run_team(problem, rng, best=NO_SCORE, slice_work=1):
-    """Three `cdcl` share a cover, and race two of `core`. Ends when either kind has a proof."""
+def run_team(problem, rng, best=NO_SCORE, slice_work=1, trees=3):
+    """Some `cdcl` share a cover, and race two of `core` with helpers, until either has a proof."""
     link = TeamLink(problem, best)
 
     def build(name, seed):
         usual = CONFIGURATIONS[name]
-        return usual._engine_class(problem)(problem, link, seed, slice_work=slice_work)
+        engine = usual._engine_class(problem)
+        return engine(problem, link, seed, slice_work=slice_work, **usual.settings)
 
-    trees, cores = [build("cdcl", seed) for seed in range(3)], [build("core", s) for s in (0, 1)]
+    trees, cores = [build("cdcl", seed) for seed in range(trees)], [build("core", 0)]
+    names = ["core"] if problem.proof else ["core-stable", "core-helper", "core-helper"]
+    cores += [build(name, seed) for seed, name in enumerate(names, 1)]
     cubes, busy = [()], []
     for core in cores:
         core.start(())
@@ -44,7 +47,7 @@ def run_team(problem, rng, best=NO_SCORE, slice_work=1):
         link.running = runner = rng.choice(trees * 2 + cores)
         if runner in cores:
             if runner.run():
-                break
+                return link
         elif runner not in busy and cubes:
             runner.start(cubes.pop())
             busy.append(runner)

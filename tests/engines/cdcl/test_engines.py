@@ -65,6 +65,9 @@ def literal_values(problem, formula, brute):
     ]
     kept = [each for each, number in zip(own + paid, formula.numbers, strict=True) if number >= 0]
     values = [each for truth in kept for each in (truth, ~truth)]
+    for rung in formula.rungs:
+        is_reached = np.any([values[literal] for literal in rung], axis=0)
+        values += [is_reached, ~is_reached]
     for members in formula.cliques.members:
         all_paid = np.all([values[cost] for cost in members], axis=0)
         values += [all_paid, ~all_paid]
@@ -81,7 +84,7 @@ def test_nothing_shared_cuts_off_a_better_solution():
         assert link.best == brute.optimum(), seed
         values = literal_values(problem, finish(partitioned(problem, link))[0], brute)
         for batch, then in link.offered:
-            for clause in clauses_in(batch):
+            for clause in (each for each in clauses_in(batch) if max(each) < len(values)):
                 assert np.any([values[each] for each in clause], axis=0)[brute.scores > then].all()
                 checked += 1
         received += link.received
@@ -122,3 +125,15 @@ def test_the_extremes(name):
     assert optimum_by(name, make_problem(1, [], [[0]], [MAX_WEIGHT])) == MAX_WEIGHT
     assert optimum_by(name, make_problem(1, [[0]], [[0]], [MAX_WEIGHT])) == 0
     assert optimum_by(name, make_problem(0, [], [], [])) == 0
+
+
+def test_helpers_make_the_same_counters_and_trade_clauses_on_them():
+    on_counters = 0
+    for seed in range(TRIALS // 8):
+        problem = larger_problem(seed)
+        link = run_team(problem, random.Random(seed), slice_work=20, trees=0)
+        assert link.best == optimum_by("cdcl", problem), seed
+        variables = finish(partitioned(problem, link))[0].variables
+        from_helpers = (batch for batch, _ in link.offered if batch.scope and not batch.question)
+        on_counters += sum((batch.literals >> 1 >= variables).any() for batch in from_helpers)
+    assert on_counters > TRIALS // 8

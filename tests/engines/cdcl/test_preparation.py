@@ -59,3 +59,12 @@ def test_it_is_done_once_a_worker_and_comes_out_the_same_on_all():
     elsewhere, whole = finish(partitioned(replace(problem), TestLink(problem)))
     assert (formula.digest, begun + rest) == (elsewhere.digest, whole)
     assert finish(partitioned(problem, link)) == (formula, 0)
+
+
+def test_the_values_of_one_variable_cost_a_step_each():
+    """One of four values must be chosen. They cost 3, 5, 5 and 9."""
+    values = [0, 2, 4, 6]
+    hard = [values, *([one ^ 1, other ^ 1] for one, other in combinations(values, 2))]
+    problem = make_problem(4, hard, [[each] for each in values], [3, 5, 5, 9])
+    formula, _ = finish(partitioned(problem, TestLink(problem)))
+    assert sorted(formula.weights.tolist()) == [2, 3, 4] and len(formula.cliques.unavoidable) == 1
