@@ -111,7 +111,9 @@ class Solve:
             from minsat._proofs.folder import ProofFolder
 
             self._proof = ProofFolder(options.proof, statement, self._observer.note)
-            self._observer.note("for the proof, presolve is off and only clique and core search")
+            self._observer.note(
+                "for the proof, presolve is off and only clique, cdcl and core search"
+            )
             for name in options.left_out:
                 self._observer.note(f"{name} leaves the race: it writes no proof")
 

@@ -7,6 +7,8 @@ import math
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 
+from minsat._engines.configurations import Role
+
 from ..moves import AskForBranch, HandOn, Move, Moves, Run
 from ..race import Field
 from ..racer import Racer
@@ -161,6 +163,11 @@ class Scheduler:
             # A second engine of the same configuration would only cost this worker memory.
             twins = (r for r in standing.race.racers if r.configuration is racer.configuration)
             if any(worker in twin.held for twin in twins):
+                return False
+        if racer.configuration.role is Role.VARIANT and worker not in racer.held:
+            # It cannot move either, and would share that worker for good.
+            stronger = (r for r in standing.race.racers if r.is_whole and r.prior > racer.prior)
+            if any(worker in each.held for each in stronger):
                 return False
         awaits_solution = racer.traits.needs_incumbent and standing.race.state.incumbent is None
         return standing.lineup.is_named or not awaits_solution

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from minsat._engines.presolve import duplicates, presolve
-from minsat._engines.problem import NO_SCORE
+from minsat._engines.problem import NO_SCORE, Clauses
 from tests.support.links import TestLink
 from tests.support.problems import BruteForce, make_problem, min_ksat, random_problem
 
@@ -70,9 +70,7 @@ def test_the_pure_literal_rule_runs_to_a_fixed_point():
 
 
 def test_duplicates_merge_but_clauses_whose_hashes_collide_do_not(monkeypatch):
-    monkeypatch.setattr(
-        duplicates, "_scrambled", lambda literals: np.zeros(len(literals), np.uint64)
-    )
+    monkeypatch.setattr(Clauses, "hashes", lambda clauses: np.zeros(len(clauses), np.uint64))
     problem = make_problem(2, [], [[0, 2], [1, 2], [0, 2], [0]], [1, 2, 4, 8])
     merged, _ = duplicates.merge_duplicates(problem)
     assert list(merged.soft) == [[0, 2], [1, 2], [0]]

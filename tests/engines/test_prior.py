@@ -16,7 +16,7 @@ from tests.support.problems import make_problem, min_ksat
 def by_engine(problem):
     shape, shares = Shape.of(problem), {}
     for each in CONFIGURATIONS.values():
-        engine = each.traits.package.partition(".")[0]
+        engine = each.traits.package.partition(".")[0].replace("improve", "local")
         shares[engine] = shares.get(engine, 0) + each.prior(shape)
     return shares
 
