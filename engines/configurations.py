@@ -167,6 +167,12 @@ def _flipping(prior: Prior) -> Prior:
     return lambda s: prior(s) * (s.is_network or s.is_packing) * 2 / max(2, s.domain_size)
 
 
+def _improving(shape: Shape) -> float:
+    """On general rows, the engines that have an LP usually find better solutions themselves."""
+    linear = _like("ilp", "cpsat")(shape) / (8 if _has_rows(shape) else 1)
+    return linear + _like("core", "cdcl", "maxsat-light")(shape)
+
+
 def _general(name: str) -> Prior:
     return _where(lambda s: general_clique(s) == name and not s.is_plain, _like("clique"))
 
@@ -203,7 +209,7 @@ _FINDERS = [
         "improve",
         "short clause-learning searches near the best solution, in turns with local-weighting",
         replace(_finder("improve", 130), reads_rows=True, trial_per_literal=3),
-        prior=_where(_is_constrained, _like("core", "cdcl", "ilp", "cpsat", "maxsat-light")),
+        prior=_where(_is_constrained, _improving),
     ),
     Configuration(
         "lns-core",

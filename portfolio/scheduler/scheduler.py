@@ -164,10 +164,10 @@ class Scheduler:
             twins = (r for r in standing.race.racers if r.configuration is racer.configuration)
             if any(worker in twin.held for twin in twins):
                 return False
-        if racer.configuration.role is Role.VARIANT and worker not in racer.held:
-            # It cannot move either, and would share that worker for good.
+        if racer.configuration.role is Role.VARIANT and not racer.held:
+            # It cannot move, so it takes a worker that the likelier learners have left over.
             stronger = (r for r in standing.race.racers if r.is_whole and r.prior > racer.prior)
-            if any(worker in each.held for each in stronger):
+            if any(worker in each.held or not each.held for each in stronger):
                 return False
         awaits_solution = racer.traits.needs_incumbent and standing.race.state.incumbent is None
         return standing.lineup.is_named or not awaits_solution
