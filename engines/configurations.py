@@ -169,8 +169,8 @@ def _flipping(prior: Prior) -> Prior:
 
 def _improving(shape: Shape) -> float:
     """On general rows, the engines that have an LP usually find better solutions themselves."""
-    linear = _like("ilp", "cpsat")(shape) / (8 if _has_rows(shape) else 1)
-    return linear + _like("core", "cdcl", "maxsat-light")(shape)
+    learning = _like("core", "cdcl", "maxsat-light", "ilp", "cpsat")(shape)
+    return learning / (8 if _has_rows(shape) else 1)
 
 
 def _general(name: str) -> Prior:

@@ -57,8 +57,13 @@ class _Outlook:
         self._gaps = {r: max(1, r.cover.bound().score - state.score) for r in racers if r.cover}
         tried = (racer for racer in self._gaps if trial_left(racer, problem) <= 0)
         self._nearness = {racer: _nearness(racer, race.work) for racer in tried}
-        all_priors = sum(racer.prior for racer in self._gaps)
-        self._tried_prior = sum(r.prior for r in self._nearness) / all_priors if all_priors else 1
+        hopes = {
+            racer: max(
+                racer.prior, tuning.STALL_SHARE * (racer.configuration.name in lineup.suited)
+            )
+            for racer in self._gaps
+        }
+        self._tried = sum(map(hopes.__getitem__, self._nearness)) / (sum(hopes.values()) or 1)
         finders = (r for r in racers if not r.cover and r.configuration.role is not Role.HELPER)
         self._freshness = {racer: _freshness(racer, problem) for racer in finders}
         self._stall = Share(tuning.STALL_SHARE * self._age, "there is no solution yet")
@@ -95,8 +100,8 @@ class _Outlook:
             # One that improves on an incumbent has a long trial, which only a stall is worth.
             yield Share(racer.prior * tuning.STALL_SHARE * self._age, "it has not been tried")
         part = self._freshness[racer] / max(1, sum(self._freshness.values()))
-        # Until the likely provers have had their trial, a wide gap says little.
-        part *= self._tried_prior**2 * math.sqrt(min(1, racer.prior))
+        # Until the likely or suited provers have had their trial, a wide gap says little.
+        part *= self._tried**2 * math.sqrt(min(1, racer.prior))
         yield Share(tuning.BONUS * self._stall.size * part, "it is finding better solutions")
 
 
