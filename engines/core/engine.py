@@ -7,23 +7,23 @@ holds for every better solution, and clauses that cannot be satisfied mean that 
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..cdcl.driver import bytes_for
 from ..cdcl.formula import Formula, stated
 from ..cdcl.preparation import partitioned, require_room, with_cliques
-from ..cdcl.search import GOING_ON, REFUTED, SATISFIED
+from ..cdcl.search import REFUTED, SATISFIED
 from ..cdcl.searcher import Searcher
 from ..cdcl.sharing import Sharing
 from ..encodings import ENCODINGS, Encoded, encode
 from ..engine import SLICE_WORK, Declined, Link, OutOfMemory
 from ..links import ForwardingLink
 from ..natural import as_minsat
-from ..problem import MAX_WEIGHT, NO_SCORE, Clauses, Cube, Problem
+from ..problem import NO_SCORE, Clauses, Cube, Problem
 from ..stepping import PacedEngine, Steps
 from .harvest import Harvest, run_harvest
 from .objective import Objective
 from .question import Asking
+from .rounds import Rounds
 
 MAX_E3_SIZE = 200_000
 """Soft clauses and their conflicts. E3's partition cannot pause, and takes a second for these."""
@@ -92,14 +92,15 @@ class CoreEngine(PacedEngine):
                 return
 
 
-class Search(Searcher):
+class Search(Searcher, Rounds):
     """On one cube."""
 
     def __init__(self, engine: CoreEngine, encoded: Encoded, formula: Formula, cube: Cube) -> None:
         super().__init__(encoded.formula, formula, engine.link, engine.slice_work)
         self._engine, self._encoded, solver = engine, encoded, self.solver
         self._offset = encoded.ceiling - encoded.formula.total_weight
-        self.harvest = Harvest(solver, engine.seed)
+        self.harvest, self.run_harvest = Harvest(solver, engine.seed), engine.run_harvest
+        self.stratifies = engine.stratifies
         self.objective = Objective(formula, self.harvest)
         if engine.asks and not cube and not engine.fragment:
             self.sharing: Sharing = Asking(formula, self.harvest, self.objective, engine.link)
@@ -137,34 +138,8 @@ class Search(Searcher):
                 assert threshold > 1 or self.bound <= self._link.best
                 threshold = self._next_threshold(threshold)
 
-    def _next_threshold(self, threshold: int) -> int:
-        """The next stratum takes in the heaviest cost left out, and those over half as heavy."""
-        weights = self.objective.weights[self.objective.costs()]
-        return int(weights[weights < threshold].max(initial=0)) * self._engine.stratifies // 2 + 1
-
-    def _take_cores(
-        self, costs: NDArray[np.int32], threshold: int, is_brief: bool = False
-    ) -> Steps[int]:
-        self.harvest.begin(costs, min(threshold, MAX_WEIGHT), is_brief)
-        outcome = GOING_ON
-        while outcome == GOING_ON:
-            self.sharing.trade_if_due()
-            outcome = yield from self.run_slice(self._engine.run_harvest, self.harvest)
-            yield 5 * self.objective.take_cores()
-        return outcome
-
-    def _count_payments(self) -> Steps[bool]:
-        """Make the objective complete; False if it was. A new cost may fail at once by itself."""
-        objective, was_complete = self.objective, True
-        while counters := objective.take_uncounted():
-            was_complete = False
-            for counter in counters:
-                cost = objective.count(counter)
-                if len(counter.totalizer.inputs) > 2:
-                    yield 30 + 2 * objective.send_clauses()
-                    yield from self._take_cores(np.array([cost], np.int32), 1, is_brief=True)
-            yield 30 + 2 * objective.send_clauses()
-        return not was_complete
+    def before_slice(self) -> None:
+        self.sharing.trade_if_due()
 
     def report_model(self) -> Steps[None]:
         model = self.solver.model(self.formula.variables)

@@ -63,7 +63,7 @@ class Harvest(State):
 
     def begin(self, queue: NDArray[np.int32], threshold: int, is_brief: bool = False) -> None:
         self.queue, self.threshold, self.is_brief = int32s(queue), threshold, is_brief
-        self.cursor, self.is_new = 0, True
+        self.cursor, self.best_size, self.is_new = 0, 0, True
         grow(self, "core", len(queue))
         grow(self, "best", len(queue))
         grow(self, "keys", len(self.weight))

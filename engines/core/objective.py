@@ -9,6 +9,7 @@ A counter's costs come one at a time: while "over k are paid" is avoided, so are
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,29 @@ class Objective:
         costs = np.append(self._costs, np.array(self._new_costs, np.int32))
         self._costs, self._new_costs = costs[self.weights[costs] > 0], []
         return self._costs
+
+    def add_costs(self, costs: NDArray[np.int32], weights: NDArray[np.int64]) -> None:
+        """Each variable once. What is paid whatever its value moves to the lower bound."""
+        self._make_room()
+        self.weights[costs] += weights
+        certain = np.minimum(self.weights[costs], self.weights[costs ^ 1])
+        self.weights[costs] -= certain
+        self.weights[costs ^ 1] -= certain
+        self.lower_bound += int(certain.sum())
+        self._costs = np.union1d(self.costs(), costs)
+
+    def saved(self) -> Callable[[], None]:
+        """Call while it is complete. Returns what restores it; the clauses made since stay true."""
+        costs, counters, lower_bound = self.costs(), self._counters.copy(), self.lower_bound
+        weights = self.weights[costs]
+
+        def restore() -> None:
+            self.weights[:] = 0
+            self.weights[costs] = weights
+            self._costs, self._counters, self.lower_bound = costs, counters, lower_bound
+            self._uncounted, self._new_costs = [], []
+
+        return restore
 
     def take_cores(self) -> int:
         """Those of the harvest's last run. Returns how many."""
