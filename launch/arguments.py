@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NoReturn
 
-from .tool_arguments import ADD_ARGUMENTS, add_assumptions, add_input_options, worker_count
+from .tool_arguments import ADD_ARGUMENTS, add_assumptions, add_input_options, seconds, worker_count
 
 PROGRAM = "minsat-portfolio"
 COMMANDS = {
@@ -36,15 +36,6 @@ class _Parser(argparse.ArgumentParser):
         raise UsageError(f"{message} (see {self.prog} --help)")
 
 
-def _seconds(text: str) -> float:
-    try:
-        if float(text) >= 0:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
-
-
 def _best(text: str) -> int | str:
     if text != "all" and not (text.isdecimal() and len(text) < 19 and int(text) > 0):
         raise argparse.ArgumentTypeError(f"{text!r} is neither a whole number from 1 nor 'all'")
@@ -69,7 +60,7 @@ def solve_parser() -> argparse.ArgumentParser:
     add(
         "file", nargs="?", metavar="FILE", help="the problem; may be .gz, .xz, .bz2, or - for stdin"
     )
-    add("--time-limit", type=_seconds, metavar="SECONDS", help="from the start of the process")
+    add("--time-limit", type=seconds, metavar="SECONDS", help="from the start of the process")
     add(
         "--workers",
         type=worker_count,
@@ -86,10 +77,11 @@ def solve_parser() -> argparse.ArgumentParser:
     add("--stop-at", metavar="VALUE", help="stop once the objective is at least this good")
     add_assumptions(parser)
     add("--best", type=_best, metavar="K|all", help="list the K best solutions, or all optima")
+    add("--over", metavar="NAMES", help="with --best: solutions must differ on these")
     add("--json", metavar="PATH", help="keep the best result so far in this file")
     add("--proof", metavar="FOLDER", help="leave problem.opb and proof.pbp there, for VeriPB")
     add("--checkpoint", metavar="PATH", help="save progress there, and resume from it if it exists")
-    add("--checkpoint-every", type=_seconds, default=60, metavar="SECONDS", help="(default: 60)")
+    add("--checkpoint-every", type=seconds, default=60, metavar="SECONDS", help="(default: 60)")
     add(
         "--exit-codes",
         choices=["maxsat"],
@@ -115,7 +107,7 @@ def _with_signed_values(words: Sequence[str]) -> Iterator[str]:
     """argparse would take a value such as -Ann or -1e3 for an option."""
     rest = iter(words)
     for word in rest:
-        value = next(rest, None) if word in ("--assume", "--stop-at") else None
+        value = next(rest, None) if word in ("--assume", "--over", "--stop-at") else None
         if value is None or re.fullmatch(r"--[a-z-]+", value):
             yield from [word] if value is None else [word, value]
         else:
@@ -133,4 +125,6 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
         parser.error("no FILE was given")
     if arguments.proof is not None and arguments.best is not None:
         parser.error("--proof certifies one optimum, so it cannot go with --best")
+    if arguments.over is not None and arguments.best is None:
+        parser.error("--over says what --best tells apart, so it needs that option")
     return arguments

@@ -12,11 +12,11 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from typing import TYPE_CHECKING, NoReturn
 
+from minsat._basics.pipes import is_closed_pipe
 from minsat._engines.system.children import RARE_COLLECTION, STOP_SIGNALS
 
 from .arguments import PROGRAM, TOOLS, NodeError, UsageError, parse
 from .launcher import abort_launch, launched_rank, uses_local_workers
-from .pipes import is_closed_pipe
 
 if TYPE_CHECKING:
     from minsat._portfolio.transports import Transport

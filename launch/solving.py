@@ -9,19 +9,23 @@ import time
 from collections.abc import Callable
 
 from minsat._basics.errors import InputError, printable
+from minsat._basics.request import Request
+from minsat._explaining.reasons import named_costs
 from minsat._portfolio.errors import MixedVersions
 from minsat._portfolio.transports import Transport
+from minsat._problems.instance import Instance
+from minsat._problems.model import ModelInstance
 from minsat._questions.posing import Question, parse_gap, parse_value
 from minsat._results.claims import read_start
 from minsat._results.result import Answer
+from minsat._solving.in_turn import InTurn
 from minsat._solving.options import Observer, Options, Underway
+from minsat._solving.output import Output
 from minsat._solving.ranking import INCOMPLETE, Ranking
-from minsat._solving.solve import Solve
 
 from .arguments import UsageError
 from .inputs import check_distinct, read_input, source
 from .launcher import uses_local_workers
-from .output import Output
 from .result_file import ResultFile
 
 MAXSAT_EXIT_CODES = {"optimal": 30, "infeasible": 20, "feasible": 10, "unknown": 0}
@@ -76,6 +80,7 @@ def _question(arguments: argparse.Namespace) -> Question:
         None if arguments.start is None else read_start(source(arguments.start)),
         None if arguments.gap is None else parse_gap(arguments.gap),
         None if arguments.stop_at is None else parse_value(arguments.stop_at, "--stop-at"),
+        arguments.over,
     )
 
 
@@ -95,6 +100,13 @@ def _with_next_best(
     if ranking.was_stopped:
         watcher.note(INCOMPLETE)
     return so_far(not ranking.was_stopped)
+
+
+def _read(arguments: argparse.Namespace, request: Request) -> Instance:
+    instance = read_input(arguments, request)
+    if arguments.best is not None and isinstance(instance, ModelInstance):
+        raise InputError("--best takes one objective; for several, use minsat.solutions")
+    return instance
 
 
 def solve_file(
@@ -132,8 +144,10 @@ def solve_file(
         if arguments.workers and not uses_local_workers(arguments.workers):
             output.note("--workers is ignored under MPI: each rank is a worker")
         watcher = _Watcher(output, result_file, interrupted, started)
-        solve = Solve(options, transport, watcher, checkpoint)
-        answer = solve.run(lambda request: read_input(arguments, request))
+        in_turn = InTurn(options, transport, watcher, checkpoint)
+        answer, solve = in_turn.run(lambda request: _read(arguments, request)), in_turn.first
+        if solve.posed and answer.solution is not None:
+            answer.stats.update(named_costs(solve.posed.instance, answer.solution))
         if arguments.best is not None:
             solve.save(last=True)
             is_all = arguments.best == "all"

@@ -76,12 +76,22 @@ def _check(parser: ArgumentParser) -> None:
     )
 
 
+def seconds(text: str) -> float:
+    try:
+        if float(text) >= 0:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a number of seconds")
+
+
 def _explain(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="the problem")
     add("result", nargs="?", metavar="RESULT", help="a JSON result, or saved standard output")
     add_input_options(parser)
     add_assumptions(parser)
+    add("--time-limit", type=seconds, metavar="SECONDS", help="then give the conflict so far")
     add("--workers", type=worker_count, default=1, metavar="N", help="local processes (default: 1)")
 
 

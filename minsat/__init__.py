@@ -11,19 +11,23 @@
 The names in `__all__` are the whole public interface.
 """
 
+import importlib
 from typing import TYPE_CHECKING
 
 __all__ = [
     "Formula",
     "InputError",
+    "Model",
     "Reason",
     "Result",
+    "Solver",
     "auction",
     "configs",
     "explain",
     "independent_set",
     "max_clique",
     "max_cut",
+    "qubo",
     "read",
     "solutions",
     "solve",
@@ -38,11 +42,14 @@ if TYPE_CHECKING:
         independent_set,
         max_clique,
         max_cut,
+        qubo,
         read,
         solutions,
         solve,
         vertex_cover,
     )
+    from minsat._api.model import Model
+    from minsat._api.solver import Solver
     from minsat._basics.errors import InputError
     from minsat._basics.formula import Formula
     from minsat._explaining.reasons import Reason
@@ -50,6 +57,8 @@ if TYPE_CHECKING:
 else:
     # Each loads on first use, so that reading or checking a file does not load the search.
     def __getattr__(name: str) -> object:
+        if name == "cpmpy":
+            return importlib.import_module("minsat.cpmpy")
         if name not in __all__:
             raise AttributeError(f"module 'minsat' has no attribute {name!r}")
         from minsat import _api

@@ -11,7 +11,7 @@ from tests.support.command import ROOT
 # From the bottom up. A folder imports only from itself and from those before it.
 FOLDERS = """
     _engines _portfolio _basics _problems _generators _formats _questions _results _checkpoints
-    _proofs _solving _explaining _report _api __init__ _launch __main__
+    _proofs _solving _explaining _report _api __init__ cpmpy _launch __main__
 """.split()  # noqa: SIM905
 PATHS = sorted(
     path
@@ -99,10 +99,10 @@ def test_no_simple_queue_is_read_with_a_timeout():
 
 
 def test_the_public_names_are_the_released_ones():
-    functions = {"auction", "configs", "explain", "read", "solutions", "solve"}
+    functions = {"auction", "configs", "explain", "qubo", "read", "solutions", "solve"}
     functions |= {"independent_set", "max_clique", "max_cut", "vertex_cover"}
     assert (
-        {"Formula", "InputError", "Reason", "Result", *functions}
+        {"Formula", "InputError", "Model", "Reason", "Result", "Solver", *functions}
         == set(minsat.__all__)
         == set(dir(minsat))
     )

@@ -9,13 +9,14 @@ from contextlib import closing
 from minsat._basics.errors import printable
 from minsat._basics.request import Request
 from minsat._basics.weights import format_number
-from minsat._explaining.explanation import Explanation, explain_conflict, explain_cost
+from minsat._explaining.explanation import Explanation, caveat, explain_conflict, explain_cost
 from minsat._formats.reading import read_instance
 from minsat._portfolio.transports.processes import ProcessTransport
 from minsat._problems.instance import Instance, WrongSolution
 from minsat._problems.wording import PROBLEMS
 from minsat._results.checking import check, options_for, parsed
 from minsat._results.claims import Claim
+from minsat._solving.options import Options
 
 from ..inputs import options_of, read_result, source
 from ..launcher import launched_rank
@@ -47,8 +48,9 @@ def _explanation(instance: Instance, claim: Claim | None, arguments: Namespace) 
         if claim.solution is not None:
             return explain_cost(instance, parsed(claim.solution, instance))
     assumptions = " ".join(arguments.assume) or (claim.assumptions if claim else None)
+    options = Options(time.monotonic(), arguments.time_limit)
     with closing(ProcessTransport(arguments.workers)) as transport:
-        explanation = explain_conflict(instance, assumptions, time.monotonic(), transport)
+        explanation = explain_conflict(instance, assumptions, options, transport)
     if claim is not None and claim.status == "infeasible" and not explanation.is_conflict:
         raise WrongSolution("its status is infeasible, but the problem has a solution")
     return explanation
@@ -59,6 +61,8 @@ def _heading(explanation: Explanation, instance: Instance) -> str:
     if explanation.objective is not None:
         measure = words.measure.format(format_number(explanation.objective))
         return f"the {words.subject} {measure}{':' * bool(explanation.reasons)}"
+    if not explanation.reasons.is_minimal:
+        return f"not minimal: {caveat(explanation.reasons)}{':' * bool(explanation.reasons)}"
     if not explanation.is_conflict:
         return "there is no conflict: the problem is feasible; give a RESULT to see its cost"
     if not explanation.reasons:

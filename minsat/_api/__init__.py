@@ -6,7 +6,7 @@ import os
 import time
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, TextIO
 
 from minsat._api.calling import (
     Settings,
@@ -21,14 +21,18 @@ from minsat._api.labelled import (
     auction_instance,
     formula_instance,
     graph_instance,
+    qubo_instance,
 )
+from minsat._api.model import Model
+from minsat._api.solver import Solver as Solver
 from minsat._basics.errors import InputError
 from minsat._basics.formula import Formula, WcnfLike
 from minsat._basics.request import Request
 from minsat._basics.weights import Number
 from minsat._engines.configurations import CONFIGURATIONS
-from minsat._explaining.explanation import explain_conflict, explain_cost
-from minsat._explaining.reasons import Reason
+from minsat._explaining.explanation import caveat, explain_conflict, explain_cost
+from minsat._explaining.reasons import Reason as Reason
+from minsat._explaining.reasons import Reasons
 from minsat._formats.options import FORMATS, ReadOptions, parse_columns
 from minsat._formats.reading import read_instance
 from minsat._problems.clauses import ClauseInstance
@@ -37,6 +41,7 @@ from minsat._problems.loaded import LoadedProblem
 from minsat._problems.vertex_sets import GRAPH_PROBLEMS, Clique, IndependentSet, MaxCut, VertexCover
 from minsat._questions.assumptions import Assumptions
 from minsat._results.result import Result
+from minsat._solving.options import Options
 
 if TYPE_CHECKING:
     from mpi4py import MPI
@@ -68,7 +73,7 @@ def configs() -> list[str]:
 
 
 def solve(
-    formula: Formula | WcnfLike | None,
+    formula: Model | Formula | WcnfLike | None,
     workers: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
@@ -83,6 +88,10 @@ def solve(
     stop_at: Number | float | None = None,
     assumptions: Assumptions | None = None,
     proof: str | os.PathLike[str] | None = None,
+    on_progress: Callable[[Result], object] | None = None,
+    log: TextIO | bool | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    checkpoint_every: float = 60,
 ) -> Result:
     """Satisfy the hard clauses and the least soft weight; with `maxsat`, the most.
 
@@ -90,12 +99,13 @@ def solve(
     rank 0's arguments count, `workers` is ignored, and every rank gets the result. With `exact`,
     no proof or bound rests on floating point. `start` is a first solution, `gap` and `stop_at` say
     what is good enough, and `assumptions` fixes literals. `proof` is a folder for a certificate.
+    `log` takes the command's lines, and `on_progress` a result with each of its progress rows.
     """
     return solve_once(Settings.among(locals()), lambda: formula_instance(formula, maxsat))
 
 
 def solutions(
-    formula: Formula | WcnfLike | None,
+    formula: Model | Formula | WcnfLike | None,
     workers: int = 1,
     time_limit: float | None = None,
     seed: int = 0,
@@ -109,11 +119,12 @@ def solutions(
     gap: Number | float | str | None = None,
     stop_at: Number | float | None = None,
     assumptions: Assumptions | None = None,
+    over: Assumptions | None = None,
 ) -> Iterator[Result]:
     """Yield every solution once, best first. The status of those after the optima is "feasible".
 
     The arguments are `solve`'s, and the time limit is for all solutions together. With `comm`,
-    every rank must take equally many.
+    every rank must take equally many. With `over`, solutions must differ on those variables.
     """
     return solve_repeatedly(Settings.among(locals()), lambda: formula_instance(formula, maxsat))
 
@@ -234,22 +245,49 @@ def auction(
     return solve_once(Settings.among(locals()), lambda: auction_instance(bids))
 
 
+def qubo(
+    Q: Mapping[Any, Number | float] | Any,
+    workers: int = 1,
+    time_limit: float | None = None,
+    seed: int = 0,
+    configs: Iterable[str] | None = None,
+    *,
+    on_improvement: Callable[[Result], object] | None = None,
+    comm: MPI.Comm | None = None,
+    exact: bool = False,
+    start: Result | Iterable[Any] | None = None,
+    gap: Number | float | str | None = None,
+    stop_at: Number | float | None = None,
+    assumptions: Assumptions | None = None,
+    proof: str | os.PathLike[str] | None = None,
+) -> Result:
+    """The least x'Qx, for a mapping from pairs of labels, or a NumPy or SciPy matrix.
+
+    The solution lists the labels that are 1; a matrix's are 0 and so on. The other arguments are
+    `solve`'s.
+    """
+    return solve_once(Settings.among(locals()), lambda: qubo_instance(Q))
+
+
 def explain(
-    formula: Formula | WcnfLike,
+    formula: Model | Formula | WcnfLike,
     result: Result | None = None,
     *,
     assumptions: Assumptions | None = None,
     workers: int = 1,
-) -> list[Reason]:
+    time_limit: float | None = None,
+) -> Reasons:
     """What makes up a result's objective. Without a solution, a minimal conflict, if there is one.
 
     The conflict is among the hard clauses or constraints and the assumptions, by default those of
-    the result.
+    the result. After `time_limit` it is the conflict so far, and the list's `is_minimal` is False.
     """
+    options = Options(time.monotonic(), time_limit)
     if result is not None and not isinstance(result, Result):
         raise InputError(f"expected a Result, not {type(result).__name__}")
     is_maxsat = result is not None and result.stats["input"]["problem"] == "maxsat"
-    instance = formula_instance(formula, is_maxsat).instance
+    labelled = formula_instance(formula, is_maxsat)
+    instance, assumptions = labelled.instance, labelled.assumptions(assumptions)
     if result is not None and result.solution is not None:
         try:
             return explain_cost(instance, result.solution).reasons
@@ -258,4 +296,7 @@ def explain(
     if assumptions is None and result is not None:
         assumptions = result.stats["assumptions"]
     with closing(local_transport(workers)) as transport:
-        return explain_conflict(instance, assumptions, time.monotonic(), transport).reasons
+        reasons = explain_conflict(instance, assumptions, options, transport).reasons
+    if not reasons.is_minimal:
+        passing_on_warnings(f"warning: not minimal: {caveat(reasons)}")
+    return reasons

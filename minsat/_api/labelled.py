@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from array import array
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -10,6 +11,8 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from minsat._api.expressions import Expression, Literal
+from minsat._api.model import Model
 from minsat._basics.errors import InputError, counted, printable
 from minsat._basics.formula import Formula, WcnfLike, _exact, snapshot
 from minsat._basics.weights import Number, Weighting
@@ -18,6 +21,7 @@ from minsat._problems.clauses import ClauseInstance
 from minsat._problems.graph import Graph, check_size, distinct_edges, edge_keys
 from minsat._problems.instance import Instance
 from minsat._problems.loaded import LoadedProblem
+from minsat._problems.qubo import Qubo
 from minsat._problems.vertex_sets import GraphInstance, MaxCut
 from minsat._questions.posing import Start
 from minsat._results.result import Answer, Result
@@ -39,12 +43,15 @@ class Labelled(NamedTuple):
     labels: list[Hashable] | None = None
     """The instance's solutions count these from 1."""
     warnings: Sequence[str] = ()
+    model: Model | None = None
 
     def _numbers(self) -> dict[Hashable, int]:
         return {label: number for number, label in enumerate(self.labels or (), 1)}
 
     def result(self, answer: Answer) -> Result:
         result, labels = answer.result(), self.labels
+        if self.model is not None:
+            vars(result)["_model"] = self.model._variables.identity
         if labels is None:
             return result
         assumed = [_stated(labels[abs(at) - 1], at > 0) for at in result.stats["assumptions"]]
@@ -58,6 +65,8 @@ class Labelled(NamedTuple):
             if start is None:
                 return Start(None, problem)
         entries = list(_items(start, "a Result or its solution as the start"))
+        if self.model is not None:
+            entries = [self._word(each, quotes=False) for each in entries]
         if self.labels is None:
             return Start(
                 [at.item() if isinstance(at, np.generic) else at for at in entries], problem
@@ -65,7 +74,29 @@ class Labelled(NamedTuple):
         numbers = self._numbers()
         return Start([_number_of(entry, numbers) or _shown(entry) for entry in entries], problem)
 
+    def _word(self, entry: object, *, quotes: bool = True) -> object:
+        """A model's literal as its solutions have it. Anything else stays as it is."""
+        if self.model is None or not isinstance(entry, Expression):
+            return entry
+        [number] = self.model._numbers([entry])
+        name = self.model._variables.names[abs(number) - 1]
+        return "-" * (number < 0) + (json.dumps(name) if quotes else name)
+
+    def _of_model(self, given: Any) -> list[object]:
+        if isinstance(given, Mapping):
+            named = ((key, bool(value)) for key, value in given.items())
+            given = [
+                (key if holds else ~key)
+                if isinstance(key, Literal)
+                else "-" * (not holds) + json.dumps(str(key))
+                for key, holds in named
+            ]
+        listed = [given] if isinstance(given, Expression) else _items(given, "a list of literals")
+        return [self._word(each) for each in listed]
+
     def assumptions(self, assumptions: Any) -> Any:
+        if self.model is not None and not isinstance(assumptions, str | None):
+            return self._of_model(assumptions)
         if self.labels is None or assumptions is None:
             return assumptions
         numbers = self._numbers()
@@ -128,14 +159,48 @@ def _number(number: Any, owner: str, label: Hashable) -> Number:
         ) from None
 
 
-def formula_instance(formula: Formula | WcnfLike | None, maxsat: bool) -> Labelled:
+def formula_instance(formula: Model | Formula | WcnfLike | None, maxsat: bool) -> Labelled:
     if formula is None:
         raise InputError("there is no formula; only ranks above 0 may pass None")
-    if not isinstance(formula, LoadedProblem):
+    if not isinstance(formula, LoadedProblem | Model):
         return Labelled(ClauseInstance(snapshot(formula), bool(maxsat)))
     if maxsat:
         raise InputError("maxsat is for CNF and WCNF")
+    if isinstance(formula, Model):
+        return Labelled(formula._instance(), model=formula)
     return Labelled(formula._instance)
+
+
+def qubo_instance(matrix: Any) -> Labelled:
+    labels, terms = _qubo_terms(matrix)
+    places = {label: place for place, label in enumerate(labels)}
+    ends = np.array([[places[one], places[other]] for one, other, _ in terms], np.int32)
+    weights = Weighting.of([_number(each, "the coefficient of", (a, b)) for a, b, each in terms])
+    listed = edge_keys(*ends.reshape(-1, 2).T)
+    keys = np.unique(listed)
+    check_size(len(labels), len(keys))
+    lower, upper = (keys >> 32).astype(np.int32), keys.astype(np.int32)
+    graph = Graph(range(1, len(labels) + 1), lower, upper, None, weights.summed(listed))
+    return Labelled(Qubo(graph), labels)
+
+
+def _qubo_terms(matrix: Any) -> tuple[list[Hashable], list[tuple[Any, Any, Any]]]:
+    """SciPy's dictionaries of keys are mappings too, but have a size of their own."""
+    if isinstance(matrix, Mapping) and not hasattr(matrix, "tocoo"):
+        terms = [(*_pair(pair, "a pair of labels"), each) for pair, each in matrix.items()]
+        return list(dict.fromkeys(label for term in terms for label in term[:2])), terms
+    try:
+        matrix = matrix.tocoo() if hasattr(matrix, "tocoo") else np.asarray(matrix)
+    except ValueError:
+        raise InputError("the rows of Q differ in length") from None
+    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
+        raise InputError(
+            f"Q is a square matrix or a mapping from pairs; its shape is {matrix.shape}"
+        )
+    rows, columns = (matrix.row, matrix.col) if hasattr(matrix, "row") else np.nonzero(matrix)
+    entries = matrix.data if hasattr(matrix, "row") else matrix[rows, columns]
+    entries = entries.astype(int) if entries.dtype == bool else entries
+    return [*range(matrix.shape[0])], [*zip(rows.tolist(), columns.tolist(), entries, strict=True)]
 
 
 def graph_instance(kind: type[GraphInstance], graph: Any, weight: Hashable | None) -> Labelled:

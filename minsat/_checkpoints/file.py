@@ -44,8 +44,12 @@ class Checkpoint:
                 raise InputError("a checkpoint must be a plain file")
             check_replaceable(self._path)
             self._lock = self._take_lock()
-            self._document = self._read()
-            remove_drafts(self._path)
+            try:
+                self._document = self._read()
+                remove_drafts(self._path)
+            except BaseException:
+                self._lock.release()
+                raise
 
     @contextmanager
     def _refusing(self) -> Iterator[None]:
@@ -140,6 +144,11 @@ class Checkpoint:
         self._writer.start(content)
         if last:
             self._writer.wait()
+
+    def close(self) -> None:
+        """Let another run have it."""
+        self._writer.wait()
+        self._lock.release()
 
     def _warn(self, error: OSError) -> None:
         self._note(f"warning: {self._name}: cannot save the checkpoint: {error.strerror}")

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from minsat._basics.request import Request
 from minsat._basics.weights import Number
-from minsat._explaining.conflicts import minimal_conflict
-from minsat._explaining.reasons import Reason, cost_of
+from minsat._explaining.conflicts import OutOfTime, minimal_conflict
+from minsat._explaining.reasons import Reasons, cost_of
 from minsat._portfolio.errors import InternalFailure
 from minsat._portfolio.transports import Transport
 from minsat._problems.instance import Instance, Solution
@@ -19,7 +20,7 @@ from minsat._solving.solve import Solve
 
 
 class Explanation(NamedTuple):
-    reasons: list[Reason]
+    reasons: Reasons
     is_conflict: bool = False
     objective: Number | None = None
     """What the reasons' weights sum to, if they are about a solution."""
@@ -28,21 +29,34 @@ class Explanation(NamedTuple):
 def explain_cost(instance: Instance, solution: Solution) -> Explanation:
     """Raises WrongSolution."""
     objective = instance.evaluate(solution)
-    return Explanation(cost_of(instance, solution), objective=objective)
+    return Explanation(Reasons(cost_of(instance, solution)), objective=objective)
 
 
 def explain_conflict(
-    instance: Instance, assumptions: Assumptions | None, started: float, transport: Transport
+    instance: Instance, assumptions: Assumptions | None, options: Options, transport: Transport
 ) -> Explanation:
+    """Of the options, only the time limit counts."""
+
+    def check_time() -> None:
+        if options.time_limit is not None and options.seconds() >= options.time_limit:
+            raise OutOfTime
+
     def has_solution(part: Posed) -> bool:
         anything = Question(stop_at=Decimal("-Infinity" if part.maximises else "Infinity"))
-        solve = Solve(Options(started, question=anything), transport, Observer())
+        solve = Solve(replace(options, question=anything), transport, Observer())
         answer = solve.search(lambda _: part)
         if answer.status == "unknown":
+            check_time()
             raise InternalFailure("a search ended without an answer")
         return answer.solution is not None
 
-    conflict = minimal_conflict(
-        pose(instance, Question(assumptions), False, Request()), has_solution
-    )
-    return Explanation(conflict or [], conflict is not None)
+    posed = pose(instance, Question(assumptions), False, Request())
+    conflict = minimal_conflict(posed, has_solution, check_time)
+    return Explanation(Reasons() if conflict is None else conflict, conflict is not None)
+
+
+def caveat(reasons: Reasons) -> str:
+    """For those that are not minimal."""
+    if reasons:
+        return "these cannot hold together, but the time ran out before that was made minimal"
+    return "the time ran out before it was known whether there is a conflict"

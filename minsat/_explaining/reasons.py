@@ -12,8 +12,10 @@ from minsat._problems.answers import spelled
 from minsat._problems.auction import AuctionInstance
 from minsat._problems.clauses import ClauseInstance
 from minsat._problems.instance import Instance, Solution
+from minsat._problems.model import ModelInstance
 from minsat._problems.opb import OpbInstance
 from minsat._problems.opb_rows import Constraint
+from minsat._problems.priorities import Priority, Rules
 from minsat._problems.qubo import Qubo
 from minsat._problems.vertex_sets import GraphInstance, MaxCut
 from minsat._problems.wbo import WboInstance
@@ -21,6 +23,7 @@ from minsat._problems.wcsp import WcspInstance
 from minsat._problems.wcsp_tables import Function
 
 SHOWN_TERMS = 8
+MOST_NAMED_COSTS = 100
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,13 @@ class Reason:
     line: int | None = None
     weight: Number | None = None
     """What it adds to the objective. None in a conflict."""
+    name: str | None = None
+    """What its author called it."""
+
+
+class Reasons(list[Reason]):
+    is_minimal = True
+    """False for a conflict that the time limit has cut short."""
 
 
 def of_clause(instance: ClauseInstance, place: int, weight: Number | None = None) -> Reason:
@@ -47,12 +57,38 @@ def of_clause(instance: ClauseInstance, place: int, weight: Number | None = None
 def of_constraint(
     model: OpbInstance, kind: str, place: int, row: Constraint, weight: Number | None = None
 ) -> Reason:
+    conditions = [*filter(None, [row.condition])]
+    return _of_row(model, kind, place, row, conditions, model.label_at(row.line), weight)
+
+
+def of_rule(
+    model: ModelInstance, kind: str, rules: Rules, place: int, weight: Number | None = None
+) -> Reason:
+    row, (start, end) = rules.constraints.at(place), rules.conditions.starts[place : place + 2]
+    name = rules.names[place] or model.label_at(row.line)
+    return _of_row(
+        model, kind, place, row, rules.conditions.literals[start:end].tolist(), name, weight
+    )
+
+
+def _of_row(
+    model: OpbInstance,
+    kind: str,
+    place: int,
+    row: Constraint,
+    conditions: list[int],
+    name: str | None,
+    weight: Number | None,
+) -> Reason:
     terms = zip(row.left.coefficients[:SHOWN_TERMS], row.left.literals, strict=False)
     left = " ".join(f"{size:+} {_literal(model, literal)}" for size, literal in terms)
     left += " ..." * (len(row.left.literals) > SHOWN_TERMS)
-    condition = f"{_literal(model, row.condition)} -> " if row.condition else ""
-    text = f"{kind} {place + 1} ({condition}{left} {row.relation} {row.right})"
-    return Reason(text, place + 1, row.line or None, weight)
+    given = " and ".join(_literal(model, literal) for literal in conditions[:SHOWN_TERMS])
+    given += " ..." * (len(conditions) > SHOWN_TERMS)
+    stated = f"{given}{' -> ' * bool(given)}{left or 0} {row.relation} {row.right}"
+    stated = f"not {given}" if given and not left and row[1:3] == (">=", 1) else stated
+    text = f"{kind} {spelled(name) if name else place + 1} ({stated})"
+    return Reason(text, place + 1, row.line or None, weight, name)
 
 
 def _literal(model: OpbInstance, literal: int) -> str:
@@ -81,13 +117,16 @@ def _parts(instance: Instance, solution: Solution) -> Iterator[Reason]:
             costs = (instance.satisfied(solution) != instance.maxsat) & (units > 0)
             for place in np.flatnonzero(costs).tolist():
                 yield of_clause(instance, place, weights.number(units[place]))
+        case ModelInstance():
+            yield from _of_priority(instance, instance.priorities[0], solution)
         case WboInstance():
             broken = instance.soft.broken_by(instance.truth(solution))
             for place, (row, cost) in enumerate(zip(instance.soft, instance.costs, strict=True)):
                 if broken[place]:
                     yield of_constraint(instance, "soft constraint", place, row, cost)
         case OpbInstance():
-            yield from _terms(instance, solution)
+            objective = instance.maximises, instance.scale, instance.offset, instance.objective
+            yield from _terms(instance, Priority.linear(*objective), solution)
         case WcspInstance():
             for place, function in enumerate(instance.functions):
                 yield of_function(place, function, function.cost(solution))
@@ -105,12 +144,31 @@ def _marked(weights: Weighting, marks: np.ndarray) -> Iterator[tuple[int, Number
     )
 
 
-def _terms(model: OpbInstance, solution: Solution) -> Iterator[Reason]:
+def _terms(model: OpbInstance, objective: Priority, solution: Solution) -> Iterator[Reason]:
     truth = model.with_products(model.truth(solution))
-    for size, literal in zip(*model.objective, strict=True):
+    for size, literal in zip(*objective.terms, strict=True):
         if truth[abs(literal) - 1] == (literal > 0):
-            yield Reason(f"the term {_literal(model, literal)}", weight=model.scale.number(size))
-    yield Reason("the objective's constant", weight=model.offset)
+            yield Reason(
+                f"the term {_literal(model, literal)}", weight=objective.scale.number(size)
+            )
+    yield Reason("the objective's constant", weight=objective.offset)
+
+
+def _of_priority(model: ModelInstance, priority: Priority, solution: Solution) -> Iterator[Reason]:
+    is_broken = priority.soft.broken_by(model.truth(solution))
+    broken = priority.soft.select(is_broken).each()
+    for place, (row, conditions) in zip(np.flatnonzero(is_broken).tolist(), broken, strict=True):
+        weight, name = priority.scale.number(priority.costs[place]), priority.soft.names[place]
+        yield _of_row(model, "soft constraint", place, row, conditions, name, weight)
+    yield from _terms(model, priority, solution)
+
+
+def named_costs(instance: Instance, solution: Solution) -> dict[str, object]:
+    """For a result's `stats`: the dearest of the labelled soft constraints that it breaks."""
+    parts = cost_of(instance, solution) if isinstance(instance, WboInstance) else []
+    named = sorted((each for each in parts if each.name), key=lambda each: -(each.weight or 0))
+    costs = [{"name": each.name, "weight": each.weight} for each in named[:MOST_NAMED_COSTS]]
+    return {"costs": costs} if costs else {}
 
 
 def _of_graph(instance: GraphInstance, solution: Solution) -> Iterator[Reason]:

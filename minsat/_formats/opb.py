@@ -14,7 +14,7 @@ from minsat._basics.request import Request
 from minsat._basics.weights import HARD, Number, Units, Weighting, as_units
 from minsat._engines.kernels.state import int8s, int32s, int64s
 from minsat._engines.problem import Clauses
-from minsat._formats import lp_solve, scip_comments
+from minsat._formats import labels, lp_solve, scip_comments
 from minsat._formats.model_limits import check_sizes
 from minsat._formats.options import ReadOptions
 from minsat._formats.scanners import statements, tokens
@@ -22,9 +22,11 @@ from minsat._formats.scanners.names import Names
 from minsat._formats.text import Input, quoted, with_plain_blanks
 from minsat._formats.words import LineError, scanner_for, whole_number
 from minsat._problems.instance import EXACT
+from minsat._problems.model import ModelInstance
 from minsat._problems.opb import OpbInstance
 from minsat._problems.opb_constraints import Constraints
 from minsat._problems.opb_rows import Sum
+from minsat._problems.priorities import Priority, Rules
 from minsat._problems.wbo import WboInstance
 
 # A number takes in whatever might be meant as part of it, to be refused as a whole.
@@ -46,17 +48,19 @@ TERM_FIELDS = {"coefficients": "q", "literals": "i"}
 
 
 def read(text: Input, options: ReadOptions, request: Request) -> OpbInstance:
-    reader = _Reader(text.head, request)
+    reader, labelled = _Reader(text.head, request), labels.Labels(labels.OPB)
     try:
         for block in text.blocks():
             request.check_cancelled()
-            reader.feed(with_plain_blanks(block))
+            reader.feed(plain := with_plain_blanks(block))
+            labelled.feed(plain)
         scip = scip_comments.scale_and_offset(text.head)
         instance = reader.finish(_declared(text, b"variable") or 0, *scip)
         warnings = [] if options.format else lp_solve.doubts(text, instance)
     except InputError as error:
         raise text.error(getattr(error, "line", reader.parser.line), error) from None
     warnings += scip_comments.doubts(text.head, instance.objective.coefficients, instance.scale)
+    instance.label_at = labelled
     is_wbo = isinstance(instance, WboInstance)
     request.note(f"read {text.name} as {'WBO' if is_wbo else 'OPB'}: {instance.describe()}")
     if (declared := _declared(text, b"constraint")) not in (None, reader.constraint_count):
@@ -164,8 +168,8 @@ class _Reader:
         rows = Constraints(terms, sizes, kinds, rights, lines, np.zeros(len(lines), np.int8))
         rows = _without_constants(rows)
         is_heading, weights = kinds >= tokens.MINIMISE, self._exact("weights")
-        for second in lines[is_heading][1:2]:
-            raise LineError(second, "a second objective is not supported")
+        for second in lines[is_heading][1:2] if tokens.SOFT in kinds else ():
+            raise LineError(second, "a model has soft constraints (WBO) or an objective, not both")
         self.constraint_count = int(np.count_nonzero(~is_heading))
         check_sizes(rows.select(~is_heading))
         hard, is_soft = rows.select(~is_heading & (weights == HARD)), weights != HARD
@@ -178,23 +182,34 @@ class _Reader:
             return WboInstance(names, hard, *soft, top, unused)
         for line in lines[is_soft][:1]:
             raise LineError(line, "a model has soft constraints (WBO) or an objective, not both")
-        (factor,), scale = Weighting.of([scip_scale])
-        costs = [size * int(factor) for size in heading.coefficients.tolist()]
-        offset = EXACT.multiply(
-            scip_scale, EXACT.subtract(scip_offset, sum(heading.rights.tolist()))
-        )
-        instance = OpbInstance(
-            names,
-            Sum(costs, heading.terms.literals.tolist()),
-            hard,
-            (tokens.MAXIMISE in heading.relations) != (scip_scale < 0),
-            unused,
-            scale=scale,
-            offset=int(offset) if offset == int(offset) else EXACT.normalize(offset),
-        )
+        priorities = [_priority(heading, at, scip_scale, scip_offset) for at in range(len(heading))]
         parser.line = max(heading.lines, default=0)
+        if len(priorities) > 1:
+            several = ModelInstance(names, Rules.of(hard), priorities, unused)
+            several.rounded()
+            return several
+        [(maximises, scale, offset, costs, *_)] = priorities or [
+            _priority(heading, 0, scip_scale, scip_offset)
+        ]
+        instance = OpbInstance(names, costs, hard, maximises, unused, scale=scale, offset=offset)
         instance.check_objective()
         return instance
+
+
+def _priority(
+    headings: Constraints, place: int, scip_scale: Number, scip_offset: Number
+) -> Priority:
+    """Past the last heading, an objective without terms."""
+    heading = headings.select(np.arange(len(headings)) == place)
+    (factor,), scale = Weighting.of([scip_scale])
+    costs = [size * int(factor) for size in heading.coefficients.tolist()]
+    offset = EXACT.multiply(scip_scale, EXACT.subtract(scip_offset, sum(heading.rights.tolist())))
+    return Priority.linear(
+        (tokens.MAXIMISE in heading.relations) != (scip_scale < 0),
+        scale,
+        int(offset) if offset == int(offset) else EXACT.normalize(offset),
+        Sum(costs, heading.terms.literals.tolist()),
+    )
 
 
 def _without_constants(rows: Constraints) -> Constraints:

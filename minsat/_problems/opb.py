@@ -6,7 +6,7 @@ The variables after the last name stand for products of two. A solution does not
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from copy import copy
 from functools import cached_property
@@ -39,6 +39,9 @@ def _written(left: Sum, *ending: object) -> str:
 
 
 class OpbInstance(Instance):
+    label_at: Callable[[int], str | None] = staticmethod(lambda line: None)
+    """The label of the constraint that begins on a line of the file."""
+
     def __init__(
         self,
         names: Sequence[str],

@@ -38,6 +38,10 @@ class Constraints:
     """A literal that must be true for the constraint to bind, or 0."""
 
     @staticmethod
+    def none() -> Constraints:
+        return Constraints(Clauses.of([]), *[np.zeros(0, np.int64)] * 5)
+
+    @staticmethod
     def joined(parts: Iterable[Constraints]) -> Constraints:
         fields = ((part.terms, part.coefficients, *part._by_row) for part in parts)
         terms, *columns = zip(*fields, strict=True)

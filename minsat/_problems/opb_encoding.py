@@ -12,7 +12,14 @@ from minsat._basics.request import Request
 from minsat._engines.literals import unsigned
 from minsat._engines.problem import Clauses, Linear
 from minsat._problems.drafts import Draft
-from minsat._problems.opb_rows import IMPOSSIBLE, Constraint, Row, normal_rows, simplified
+from minsat._problems.opb_rows import (
+    IMPOSSIBLE,
+    Constraint,
+    Row,
+    limits_of,
+    normal_rows,
+    simplified,
+)
 
 # Counters propagate better than adders, and are five times as large or more.
 MAX_COUNTED_BITS = 300
@@ -43,13 +50,17 @@ def encode(
         draft.add(clause, cost)
     formula = draft.formula()
     formula._rows_only = rows_only
-    formula._linear = Linear(
+    formula._linear = as_linear(rows)
+    return formula
+
+
+def as_linear(rows: Sequence[Row]) -> Linear:
+    return Linear(
         unsigned(Clauses.of(row.literals for row in rows)),
         np.fromiter(chain.from_iterable(row.coefficients for row in rows), np.int64),
         np.array([row.least for row in rows], np.int64),
         np.array([row.most for row in rows], np.int64),
     )
-    return formula
 
 
 def _encoded(rows: list[Row], variables: int, request: Request) -> Draft | None:
@@ -58,7 +69,7 @@ def _encoded(rows: list[Row], variables: int, request: Request) -> Draft | None:
     for row in rows:
         request.check_cancelled()
         # Presolve can divide a row among parts only if each of its limits has its own clauses.
-        for limit in (row, row.negated()) if row.least > 0 else (row,):
+        for limit in limits_of(row):
             if rest := _add_simple_limit(draft, limit):
                 general.append(rest)
                 bits += sum(size.bit_length() for size in rest.coefficients)

@@ -74,17 +74,34 @@ def normal_row(constraint: Constraint) -> Row:
     return row
 
 
-def normal_rows(constraint: Constraint) -> list[Row]:
-    """Where a condition is false, each limit gives way by as much as the sum could pass it."""
-    row = normal_row(constraint)
-    if not constraint.condition:
-        return [row]
-    rows = []
-    for sizes, literals, _, most in (row, row.negated()) if row.least > 0 else (row,):
+def limits_of(row: Row) -> list[Row]:
+    """Each of its limits as an upper one. No assignment passes both."""
+    return [row, row.negated()] if row.least > 0 else [row]
+
+
+def conditional(constraint: Constraint, conditions: Sequence[int]) -> list[Constraint]:
+    """For each false condition, each limit gives way by as much as the sum could pass it."""
+    if not conditions:
+        return [constraint]
+    loosened = []
+    for sizes, literals, _, most in limits_of(normal_row(constraint)):
         excess = max(0, sum(sizes) - most)
-        left = Sum([*sizes, excess], [*literals, constraint.condition])
-        rows.append(normal_row(Constraint(left, "<=", most + excess)))
-    return rows
+        left = Sum([*sizes, *[excess] * len(conditions)], [*literals, *conditions])
+        loosened.append(Constraint(left, "<=", most + excess * len(conditions)))
+    return loosened
+
+
+def normal_rows(constraint: Constraint) -> list[Row]:
+    return list(map(normal_row, conditional(constraint, [*filter(None, [constraint.condition])])))
+
+
+def passing(limit: Row, variable: int) -> list[Constraint]:
+    """These make the variable true just if the limit is passed."""
+    literals, excess = [*limit.literals, variable], max(0, sum(limit.coefficients) - limit.most)
+    return [
+        Constraint(Sum([*limit.coefficients, -excess], literals), "<=", limit.most),
+        Constraint(Sum([*limit.coefficients, -limit.most - 1], literals), ">=", 0),
+    ]
 
 
 def simplified(row: Row) -> Row:

@@ -12,7 +12,7 @@ from minsat._problems.fingerprint import digest
 from minsat._problems.instance import Reduction, WrongSolution
 from minsat._problems.opb import OpbInstance, written
 from minsat._problems.opb_constraints import Constraints
-from minsat._problems.opb_rows import Constraint, Row, Sum, normal_row
+from minsat._problems.opb_rows import Sum, limits_of, normal_row, passing
 
 
 class WboInstance(OpbInstance):
@@ -50,18 +50,9 @@ class WboInstance(OpbInstance):
         constraints, costs = list(self.constraints), list[tuple[int, list[int]]]()
         for constraint, cost in zip(self.soft, self.costs, strict=True):
             request.check_cancelled()
-            row = normal_row(constraint)
-            for limit in (row, row.negated()) if row.least > 0 else (row,):
+            for limit in limits_of(normal_row(constraint)):
                 variable = len(self.names) + len(costs) + 1
                 costs.append((cost, [variable]))
-                constraints += _passing(limit, variable)
+                constraints += passing(limit, variable)
         formula = encode(len(self.names) + len(costs), constraints, costs, request)
         return Reduction(formula, self._decode, limit=self.top)
-
-
-def _passing(row: Row, variable: int) -> list[Constraint]:
-    literals, excess = [*row.literals, variable], max(0, sum(row.coefficients) - row.most)
-    return [
-        Constraint(Sum([*row.coefficients, -excess], literals), "<=", row.most),
-        Constraint(Sum([*row.coefficients, -row.most - 1], literals), ">=", 0),
-    ]

@@ -19,12 +19,14 @@ WORD = re.compile(r'-?"(?:[^"\\]|\\.)*+"|\S+')
 Assumptions = str | Iterable[Any] | Mapping[Any, Any]
 
 
-def parse_assumptions(assumptions: Assumptions | None, choices: Choices) -> tuple[int, ...]:
+def parse_assumptions(
+    assumptions: Assumptions | None, choices: Choices, role: str = "assumption"
+) -> tuple[int, ...]:
     """They may contradict each other, which makes the problem infeasible."""
     words = [] if assumptions is None else list(_words(assumptions, choices))
     if words[-1:] == ["0"] and isinstance(choices, FormulaChoices) and isinstance(assumptions, str):
         words.pop()
-    return tuple(dict.fromkeys(_literal(word, choices) for word in words))
+    return tuple(dict.fromkeys(_literal(word, choices, role) for word in words))
 
 
 def _words(assumptions: Assumptions, choices: Choices) -> Iterator[str]:
@@ -55,13 +57,13 @@ def _readings(word: str, choices: Choices) -> list[int]:
     return list(filter(None, readings if any(readings) else [choices.find(word.removeprefix("+"))]))
 
 
-def _literal(word: str, choices: Choices) -> int:
+def _literal(word: str, choices: Choices, role: str) -> int:
     readings = _readings(word, choices)
     if not readings:
-        raise InputError(f"the assumption {shown(word)} names no {choices.kind} of the problem")
+        raise InputError(f"the {role} {shown(word)} names no {choices.kind} of the problem")
     if len(readings) > 1:
         name, other = json.dumps(word), json.dumps(word[1:])
-        raise InputError(f"the assumption {shown(word)} may mean {name} or -{other}; write one so")
+        raise InputError(f"the {role} {shown(word)} may mean {name} or -{other}; write one so")
     return readings[0]
 
 

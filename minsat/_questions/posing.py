@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from minsat._basics.errors import InputError
+from minsat._basics.formula import Formula
 from minsat._basics.request import Request
 from minsat._basics.weights import Number
 from minsat._problems.answers import shown
@@ -48,6 +49,8 @@ class Start(NamedTuple):
     """From saved output, the text of the `v` lines."""
     problem: str | None = None
     name: str = "the start"
+    is_quiet: bool = False
+    """It is none of the user's, who is not warned if it has become a mere hint."""
 
 
 class Question(NamedTuple):
@@ -55,6 +58,10 @@ class Question(NamedTuple):
     start: Start | None = None
     gap: Number | None = None
     stop_at: Number | None = None
+    over: Assumptions | None = None
+    """Solutions count as different only if they differ on these choices."""
+    unbeaten: Sequence[Number | Fraction] = ()
+    """No solution is better, in the order of the priorities."""
 
     def is_answered(self, objective: Number, bound: Number | None, maximises: bool) -> bool:
         """Whether a solution is good enough."""
@@ -100,8 +107,9 @@ class Posed(NamedTuple):
     hint: Literals | None = None
     worst: Number | None = None
     """A worse solution is not wanted."""
-    unbeaten: Number | None = None
+    unbeaten: Number | Fraction | None = None
     """The region is known to hold no better solution."""
+    over: Sequence[int] | None = None
 
     @property
     def maximises(self) -> bool:
@@ -118,6 +126,9 @@ class Posed(NamedTuple):
         return is_met and first_broken(cube, solution, self.choices) is None
 
     def reduce(self, request: Request) -> Reduction:
+        start = self.start if self.unbeaten is not None else None
+        if start is not None and (objective := self.searched.evaluate(start)) == self.unbeaten:
+            return Reduction(Formula(), lambda _: start, constant=objective)
         with self.instance.naming_file():
             if self.region.cube or self.region.clauses:
                 return self.choices.reduce(self.region, request)
@@ -130,11 +141,15 @@ def pose(instance: Instance, question: Question, exact: bool, request: Request) 
         if error and exact:
             raise InputError("its weights have too many digits for an exact search; round them")
         choices = choices_of(searched)
-        cube = parse_assumptions(question.assumptions, choices)
+        cube, over = parse_assumptions(question.assumptions, choices), None
+        if question.over is not None:
+            over = list(map(abs, parse_assumptions(question.over, choices, "variable")))
     if error:
         request.note(rounding_warning(error))
+    assumed = [stated(at, choices) for at in cube]
+    unbeaten = question.unbeaten[0] if question.unbeaten and not error else None
     posed = Posed(
-        instance, searched, error, choices, Region(cube), [stated(at, choices) for at in cube]
+        instance, searched, error, choices, Region(cube), assumed, unbeaten=unbeaten, over=over
     )
     return posed if question.start is None else _with_start(posed, question.start, request)
 
@@ -158,7 +173,8 @@ def _with_start(posed: Posed, start: Start, request: Request) -> Posed:
     except WrongSolution as fault:
         hint, unknown = choices.recognised(entries)
         use = "is not used" if 0 < unknown == len(entries) else "serves only as a hint"
-        request.note(f"warning: {start.name} is no solution, and {use}: {fault}")
+        if not start.is_quiet:
+            request.note(f"warning: {start.name} is no solution, and {use}: {fault}")
         return posed._replace(hint=hint if unknown < len(entries) else None)
     if theirs and theirs.subject != words.subject:
         request.note(f"warning: {start.name} is a result for another problem: {theirs.title}")

@@ -36,7 +36,7 @@ FEW_LANES = 4
 
 
 def page(record: Record) -> str:
-    sections = [_answer, _progress, _timeline, _configurations, _solution]
+    sections = [_answer, _priorities, _costs, _progress, _timeline, _configurations, _solution]
     body = "\n".join(piece for section in sections for piece in section(record))
     return f"""<!DOCTYPE html>
 <html lang="en">
@@ -106,6 +106,26 @@ def _answer(record: Record) -> Iterator[str]:
     if record.earlier_runs:
         runs, time = counted(record.earlier_runs, "earlier run"), _duration(record.earlier_seconds)
         yield _aside(f"Resumed after {runs} of {time} in all, which only the first chart includes.")
+
+
+def _table(title: str, heads: list[str], rows: list[tuple[object, ...]]) -> Iterator[str]:
+    """Each row is a name and numbers, any of which may be None."""
+    if rows:
+        yield f"<h2>{title}</h2><table><thead><tr>{''.join(f'<th>{at}</th>' for at in heads)}</tr>"
+        yield "</thead><tbody>"
+        for name, *numbers in rows[:SHOWN_ENTRIES]:
+            cells = ("unknown" if at is None else _text(format_number(at)) for at in numbers)  # type: ignore[arg-type]
+            yield f"<tr><th>{_text(name)}</th>{''.join(f'<td>{at}</td>' for at in cells)}</tr>"
+        yield "</tbody></table>"
+
+
+def _priorities(record: Record) -> Iterator[str]:
+    rows = [(place, *ends) for place, ends in enumerate(record.priorities, 1)]
+    return _table("Priorities", ["priority", "objective", "proved bound"], [*rows])
+
+
+def _costs(record: Record) -> Iterator[str]:
+    return _table("What makes up the cost", ["soft constraint", "cost"], [*record.costs])
 
 
 def _progress(record: Record) -> Iterator[str]:

@@ -60,6 +60,9 @@ class Record(NamedTuple):
     rank_seconds: dict[int, float]
     step: float
     lanes: list[Lane]
+    costs: list[tuple[str, Number]]
+    """The labelled soft constraints that are broken."""
+    priorities: list[tuple[Number | None, Number | None]]
 
 
 def read_record(source: Source) -> Record:
@@ -109,6 +112,14 @@ def _record(answer: Answer, file_name: str) -> Record:
         rank_seconds={_count(e, "rank"): _seconds(e) for e in member(stats, "ranks", list, [])},
         step=_seconds(timeline, "step"),
         lanes=list(map(_lane, lanes)),
+        costs=[
+            (member(e, "name", str, ""), number(e, "weight") or 0)
+            for e in member(stats, "costs", list, [])
+        ],
+        priorities=[
+            (number(e, "objective"), number(e, "bound"))
+            for e in member(stats, "priorities", list, [])
+        ],
     )
 
 

@@ -6,11 +6,13 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, Literal, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, Protocol, overload
 
 import numpy as np
 
 from minsat._basics.digits import joined
+from minsat._basics.errors import InputError
 from minsat._basics.weights import Number, format_number
 from minsat._engines.problem import Assignment
 from minsat._problems.instance import Solution, listed
@@ -36,6 +38,14 @@ EFFORT_FIELDS = {
 LITERALS_AT_ONCE = 1 << 18
 
 
+class HasValue(Protocol):
+    def _value_in(self, entries: set[Any], model: object) -> Number: ...
+
+
+class HasTruth(HasValue, Protocol):
+    def __invert__(self) -> Any: ...
+
+
 @dataclass(frozen=True)
 class Result:
     """The same fields as the JSON result. A value that does not exist is None."""
@@ -51,6 +61,36 @@ class Result:
     """For a formula, a signed literal for each variable, in order."""
     stats: dict[str, Any] = field(repr=False)
     format_version: int = field(default=FORMAT_VERSION, repr=False)
+
+    @property
+    def objectives(self) -> list[Number | None]:
+        """One for each priority, the highest first."""
+        listed = self.stats.get("priorities")
+        return [each["objective"] for each in listed] if listed else [self.objective]
+
+    @overload
+    def value(self, x: int | HasTruth) -> bool: ...
+    @overload
+    def value(self, x: HasValue) -> Number: ...
+    def value(self, x: int | HasValue) -> bool | Number:
+        """Of a model's literal or expression; or of a formula's literal, a signed integer."""
+        if self.solution is None:
+            raise InputError(f"there is no solution to take a value from: it is {self.status}")
+        if hasattr(x, "_value_in"):
+            return x._value_in(self._entries, vars(self).get("_model"))
+        if self.stats["input"]["format"] != "wcnf":
+            if isinstance(x, int) and x == 0 and self.stats["input"]["format"] == "opb":
+                return 0  # It is what `sum` gives for no terms.
+            raise InputError(f"expected a literal or an expression of the model, not {x!r}")
+        if isinstance(x, bool) or not isinstance(x, int | np.integer):
+            raise InputError(f"a formula's literal is a signed integer, not {x!r}")
+        if not 0 < abs(x) <= len(self.solution):
+            raise InputError(f"the formula has no variable {abs(x)}")
+        return bool(self.solution[abs(x) - 1] == x)
+
+    @cached_property
+    def _entries(self) -> set[Any]:
+        return set(self.solution or ())
 
 
 class Past(NamedTuple):

@@ -76,7 +76,7 @@ class Ranking:
         if self._first.status == "optimal":
             assert self._posed and self._first.solution is not None and self._optimum is not None
             region, solution = self._posed.region, self._first.solution
-            if self._posed.choices.is_symmetric and not region.cube:
+            if self._posed.choices.is_symmetric and not region.cube and self._posed.over is None:
                 region = Region(tuple(self._posed.choices.literals(solution)[:1].tolist()))
             self._add(self._optimum, self._others(region, solution))
 
@@ -98,7 +98,9 @@ class Ranking:
         """The region but for this solution, the smallest pieces first."""
         assert self._posed is not None
         choices, (cube, clauses) = self._posed.choices, region
-        literals = choices.deciding(solution)
+        literals, over = choices.deciding(solution), self._posed.over
+        if over is not None:
+            literals = choices.literals(solution)[np.unique(np.array(over, int)) - 1]
         literals = literals[~np.isin(literals, cube)]
         takes_clause = choices.takes_clauses and not self._keeps_shape
         if clauses:

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
+from minsat._basics.pipes import is_closed_pipe
 from minsat._engines.system import files
-from minsat._launch.pipes import is_closed_pipe
 from tests.support.command import run
 
 

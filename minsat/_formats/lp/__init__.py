@@ -8,6 +8,7 @@ from decimal import localcontext
 
 from minsat._basics.errors import InputError
 from minsat._basics.request import Request
+from minsat._formats import labels
 from minsat._formats.lp import cplex, mps
 from minsat._formats.lp.building import instance_of
 from minsat._formats.lp.numbers import Numbers
@@ -36,6 +37,8 @@ def read(text: Input, options: ReadOptions, request: Request) -> LpInstance:
             instance = instance_of(program)
     except InputError as error:
         raise text.error(getattr(error, "line", 0), f"read as {dialect}, {error}") from None
+    instance.label_at = labelled = labels.Labels(labels.MPS if reader is mps else labels.LP)
+    labelled.feed(content)
     request.note(f"read {text.name} as {dialect}: {instance.describe()}")
     for note in (*program.notes, *_scip_warnings(text.head, content)):
         request.note(note)

@@ -31,6 +31,7 @@ TESTS = [
     "engines/test_finders.py::test_finds_the_optimum_but_claims_no_proof[local-weighting]",
     "engines/test_finders.py::test_finds_the_optimum_but_claims_no_proof[lns-network]",
     "engines/test_presolve.py",
+    "engines/kernels/test_bounds_checked.py::test_a_large_conflict_is_found_by_a_compiled_kernel",
     "proofs/test_certificates.py::test_fragments_join_after_any_donations_and_losses[repair]",
     "minsat/models/test_dialects.py::test_compiled_scanners_read_what_uncompiled_ones_do",
     "engines/kernels/test_bounds_checked.py::test_large_inputs_are_prepared_by_compiled_kernels",
@@ -63,3 +64,12 @@ def test_large_inputs_are_prepared_by_compiled_kernels():
     bids = [(1 + bid % 7, [0, 1 + bid]) for bid in range(2000)]
     bids += [(9, [0, 1 + bid, 2 + bid]) for bid in range(2000)]
     assert minsat.auction(bids).objective == 9
+
+
+def test_a_large_conflict_is_found_by_a_compiled_kernel():
+    model = minsat.Model()
+    chosen = [model.boolean() for _ in range(900)]
+    for at in range(len(chosen) - 4):
+        model.add(sum(chosen[at : at + 5]) <= 2, name=f"from {at}")
+    model.add(sum(chosen[7:12]) >= 3, name="too many")
+    assert {reason.name for reason in minsat.explain(model)} >= {"too many", "from 7"}

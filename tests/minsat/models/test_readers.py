@@ -88,7 +88,6 @@ def test_a_reused_table_has_the_default_cost_that_toulbar2_gives_it(arity, defau
         ("opb", "min: 1 x1 ~x2;", ":1: products of variables"),
         ("opb", "soft: 6;\n[-2] 1 x1 >= 1;", ":2: expected a soft constraint's cost"),
         ("opb", OPB + "[2] 1 x1 >= 1;", ":3: .*soft constraints .* or an objective, not both"),
-        ("opb", OPB + "min: 1 x1;", ":3: a second objective"),
         ("opb", f"min: {2**63} x1;", ":1: the objective's coefficients sum past"),
         ("opb", f"\n{2**62} a +{2**62 + 1} b +3 c <= {2**62 + 2};", ":2: the constraint's coeff"),
         ("opb", "1,5 x1 >= 1;", ":1: a coefficient .* without commas"),

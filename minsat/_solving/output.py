@@ -9,13 +9,12 @@ from typing import TextIO
 
 from minsat._basics.durations import duration, proof_cost
 from minsat._basics.errors import counted
+from minsat._basics.pipes import is_closed_pipe
 from minsat._basics.weights import Number, format_number
 from minsat._problems.instance import Instance
 from minsat._problems.wording import PROBLEMS, UNNAMED, meaning
 from minsat._results.result import STATUS_LINES, Answer
 from minsat._solving.options import Progress
-
-from .pipes import is_closed_pipe
 
 PROGRESS_SECONDS = 3.0
 FIRST_PROGRESS_SECONDS = 2.0
@@ -23,13 +22,16 @@ ROW = "{:>9} {:>13} {:>13} {:>7} {:>8} {:>10} {:>9}  {}"
 
 
 class Output:
-    def __init__(self, stream: TextIO) -> None:
-        if isinstance(stream, io.TextIOWrapper):
+    def __init__(self, stream: TextIO, *, owns_stream: bool = True) -> None:
+        """A stream of the caller's keeps its encoding."""
+        if isinstance(stream, io.TextIOWrapper) and owns_stream:
             stream.reconfigure(errors="backslashreplace")
+        self._owns_stream = owns_stream
         self.is_unread = False
         """The reader has closed the pipe."""
         self._stream = stream
         self._writing = threading.Lock()
+        self._objective: Number | None = None
         self._notes: set[str] = set()
         self._last_progress: Progress | None = None
         self._next_progress = FIRST_PROGRESS_SECONDS
@@ -50,7 +52,10 @@ class Output:
             self._line(f"c {' '.join(text.splitlines())}")
 
     def improvement(self, objective: Number) -> None:
-        self._line(f"o {format_number(objective)}")
+        """A better solution in a lower priority has the same objective."""
+        if objective != self._objective:
+            self._objective = objective
+            self._line(f"o {format_number(objective)}")
 
     def is_progress_due(self, seconds: float) -> bool:
         return seconds >= self._next_progress
@@ -70,7 +75,7 @@ class Output:
             objective = format_number(now.objective)
             ends = float(now.objective), float(now.bound)
             gap = f"{abs(ends[0] - ends[1]) / (max(map(abs, ends)) or 1):.1%}"
-        rate = f"{(now.nodes - before.nodes) / (now.seconds - before.seconds):,.0f}"
+        rate = f"{max(0, now.nodes - before.nodes) / (now.seconds - before.seconds):,.0f}"
         closed, busy = f"{now.closed_share:.2%}", f"{now.busy_workers}/{now.workers}"
         cells = f"{now.seconds:.1f}", objective, format_number(now.bound), gap, closed, rate, busy
         left = now.seconds_left
@@ -82,7 +87,8 @@ class Output:
         self._line(f"c {counted(count, 'solution')} after {seconds:.1f} s")
 
     def answer(self, answer: Answer, instance: Instance | None) -> None:
-        if isinstance(self._stream, io.TextIOWrapper) and not self._stream.isatty():
+        is_ours = self._owns_stream and not self._stream.isatty()
+        if isinstance(self._stream, io.TextIOWrapper) and is_ours:
             # Saved names must read back as the input's, whatever the locale.
             with suppress(OSError):
                 self._stream.reconfigure(encoding="utf-8", errors="backslashreplace")
@@ -96,6 +102,11 @@ class Output:
         if assumptions:
             self.note(f"assumptions: {' '.join(map(str, assumptions))}")
         self.note(meaning(words, answer.status, answer.objective, answer.bound, bool(assumptions)))
+        for place, ends in enumerate(answer.stats.get("priorities", ()), 1):
+            shown = {
+                key: "unknown" if at is None else format_number(at) for key, at in ends.items()
+            }
+            self.note(f"priority {place}: objective {shown['objective']}, bound {shown['bound']}")
         self.note(_credit(answer))
         if (left := answer.stats["estimated_seconds_left"]) is not None:
             self.note(proof_cost(left, answer.stats["workers"]))
