@@ -10,9 +10,11 @@ from tempfile import TemporaryDirectory
 
 from bench import applied
 from bench.data import known_optima
+from bench.models import roster
 from bench.problems import Auction, Clique, Cut, Sat, write_ours
 from bench.problems import Problem as Stated
 from bench.structured.measuring import OPTIONS
+from minsat import Model
 from minsat._basics.request import Request
 from minsat._engines.kernels.loader import load
 from minsat._engines.problem import Problem
@@ -119,6 +121,13 @@ def _generate(make: Make, seed: int) -> Problem | None:
         return largest_part(path, options)
 
 
+def _roster(seed: int) -> Problem | None:
+    roster(model := Model(), 15 + 10 * seed, 14 + 7 * (seed % 3), seed + 1)
+    with TemporaryDirectory() as folder:
+        model.write(path := Path(folder) / "roster.opb")
+        return largest_part(path, [])
+
+
 def problems(data: Path) -> Iterator[tuple[str, Callable[[], Problem | None]]]:
     """By name. Names that are next to each other are of one family, as far as is known."""
     for family, options in OPTIONS.items():
@@ -127,6 +136,8 @@ def problems(data: Path) -> Iterator[tuple[str, Callable[[], Problem | None]]]:
     for family, make in GENERATED.items():
         for seed in SEEDS:
             yield f"{family}-{seed}", partial(_generate, make, seed)
+    for seed in SEEDS:
+        yield f"roster-{seed}", partial(_roster, seed)
     for known in known_optima(data):
         options = ["--maxsat"] * (known.task == "maxsat")
         yield f"{known.task}/{known.path.name}", partial(largest_part, known.path, options)
