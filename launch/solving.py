@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from minsat._basics.errors import InputError, printable
 from minsat._basics.request import Request
-from minsat._explaining.reasons import named_costs
+from minsat._explaining.reasons import add_named_costs
 from minsat._portfolio.errors import MixedVersions
 from minsat._portfolio.transports import Transport
 from minsat._problems.instance import Instance
@@ -147,7 +147,7 @@ def solve_file(
         in_turn = InTurn(options, transport, watcher, checkpoint)
         answer, solve = in_turn.run(lambda request: _read(arguments, request)), in_turn.first
         if solve.posed and answer.solution is not None:
-            answer.stats.update(named_costs(solve.posed.instance, answer.solution))
+            add_named_costs(answer.stats, solve.posed.instance, answer.solution)
         if arguments.best is not None:
             solve.save(last=True)
             is_all = arguments.best == "all"

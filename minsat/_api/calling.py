@@ -16,6 +16,7 @@ from minsat._api.labelled import Labelled
 from minsat._api.reuse import Memory
 from minsat._basics.errors import InputError
 from minsat._engines.kernels import store
+from minsat._explaining.reasons import add_named_costs
 from minsat._portfolio.errors import InternalFailure, describe
 from minsat._portfolio.transports import Transport, mpi
 from minsat._portfolio.transports.processes import ProcessTransport
@@ -174,6 +175,8 @@ class Call(Observer):
         self._solve, self._options = in_turn.first, options
         if self._memory is not None:
             self._memory.keep(answer)
+        if answer.solution is not None and self._ranked is None:
+            add_named_costs(answer.stats, instance, answer.solution)
         if self._settings.log:
             self._output.answer(answer, self._solve.posed and instance)
         return self._result(answer)

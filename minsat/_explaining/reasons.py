@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -163,12 +164,23 @@ def _of_priority(model: ModelInstance, priority: Priority, solution: Solution) -
     yield from _terms(model, priority, solution)
 
 
-def named_costs(instance: Instance, solution: Solution) -> dict[str, object]:
-    """For a result's `stats`: the dearest of the labelled soft constraints that it breaks."""
-    parts = cost_of(instance, solution) if isinstance(instance, WboInstance) else []
-    named = sorted((each for each in parts if each.name), key=lambda each: -(each.weight or 0))
-    costs = [{"name": each.name, "weight": each.weight} for each in named[:MOST_NAMED_COSTS]]
-    return {"costs": costs} if costs else {}
+def add_named_costs(stats: dict[str, Any], instance: Instance, solution: Solution) -> None:
+    """The dearest of the named soft constraints that the solution breaks, in each priority."""
+    if isinstance(instance, WboInstance):
+        _add_dearest(stats, [(r.name, r.weight or 0) for r in cost_of(instance, solution)])
+    elif isinstance(instance, ModelInstance):
+        truth = instance.truth(solution)
+        for place, (_, scale, _, _, soft, costs) in enumerate(instance.priorities):
+            broken = np.flatnonzero(soft.broken_by(truth)).tolist()
+            paid = [(soft.names[at], scale.number(costs[at])) for at in broken]
+            for owner in [stats] * (place == 0) + stats.get("priorities", [])[place : place + 1]:
+                _add_dearest(owner, paid)
+
+
+def _add_dearest(owner: dict[str, Any], paid: list[tuple[str | None, Number]]) -> None:
+    named = sorted((each for each in paid if all(each)), key=lambda each: -abs(float(each[1])))
+    if named:
+        owner["costs"] = [{"name": name, "weight": at} for name, at in named[:MOST_NAMED_COSTS]]
 
 
 def _of_graph(instance: GraphInstance, solution: Solution) -> Iterator[Reason]:

@@ -31,7 +31,11 @@ def write_model(model: ModelInstance, path: str | os.PathLike[str]) -> None:
         raise InputError(f"{name}: a model is written as .lp, .opb or .wcnf")
     if len(model.priorities) > 1 and suffix != ".opb":
         raise InputError(f"{name}: only .opb can hold several priorities")
-    replace_file(Path(path), ["".join(writers[suffix](model)).encode()])
+    try:
+        replace_file(Path(path), ["".join(writers[suffix](model)).encode()])
+    except OSError as error:
+        # It would name the temporary file.
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
 
 
 def _names(model: ModelInstance, mark: str) -> Iterator[str]:

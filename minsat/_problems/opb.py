@@ -119,8 +119,8 @@ class OpbInstance(Instance):
         return np.array([values.get(name, False) for name in self.names], bool)
 
     def format_solution(self, solution: Solution) -> str:
-        """A literal whose name has a blank stands there as a JSON string."""
-        return " ".join(json.dumps(each) if " " in each else each for each in solution)
+        """A literal whose name has a blank or a line break stands there as a JSON string."""
+        return " ".join(json.dumps(at) if at.split() != [at] else at for at in solution)
 
     def parse_solution(self, text: str) -> Solution:
         if any(" " in name for name in self.names):

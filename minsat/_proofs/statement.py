@@ -13,6 +13,7 @@ from minsat._basics.errors import InputError
 from minsat._basics.request import Request
 from minsat._basics.weights import Number
 from minsat._problems.instance import Instance, Reduction
+from minsat._problems.model import ModelInstance
 from minsat._problems.translation import tidy_problem
 from minsat._problems.wording import PROBLEMS
 
@@ -25,6 +26,8 @@ def plain_reduction(instance: Instance, request: Request) -> Reduction:
     with instance.naming_file():
         if instance.rounded()[1]:
             raise InputError("its weights have too many digits for a proof; round them")
+        if isinstance(instance, ModelInstance) and instance.is_ranked:
+            raise InputError("a proof is of one objective, and this has several priorities")
         return instance.transcribe(request)
 
 

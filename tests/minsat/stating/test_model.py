@@ -166,6 +166,18 @@ def test_a_stopped_run_says_what_is_proved_of_each_priority():
     assert second["bound"] is None or second["bound"] < second["objective"]
 
 
+def test_each_priority_names_its_costs_and_a_name_stays_on_its_line(tmp_path):
+    model = minsat.Model()
+    x = model.boolean("x\ns\tUNSATISFIABLE")
+    model.add(x, weight=1, priority=1, name="dear")
+    model.add(~x, weight=4, name="cheap")
+    first, second = minsat.solve(model, log=(log := io.StringIO())).stats["priorities"]
+    assert "costs" not in first and second["costs"] == [{"name": "cheap", "weight": 4}]
+    assert re.findall(r"^s\s.*", log.getvalue(), re.M) == ["s OPTIMUM FOUND"]
+    with pytest.raises(minsat.InputError, match="several priorities"):
+        minsat.solve(model, proof=tmp_path)
+
+
 LABELLED = {
     "opb": "min: 1 a;\nboth: 1 a +1 b >= 2;\n1 c >= 0;\n@one 1 a\n +1 b <= 1;\n",
     "lp": "Minimize\n a\nSubject To\n both: a + b >= 2\n c >= 0\n one: a\n + b <= 1\n"
