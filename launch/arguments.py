@@ -11,16 +11,18 @@ from .tool_arguments import ADD_ARGUMENTS, add_assumptions, add_input_options, s
 
 PROGRAM = "minsat-portfolio"
 COMMANDS = {
+    "batch": "solve many files under several settings, and keep a table",
     "check": "verify a result's solution and objective against the input",
     "explain": "name a minimal conflict, or what makes up a result's cost",
     "convert": "write any input as MinSAT or MaxSAT WCNF",
     "generate": "write a seeded random formula, graph or auction",
-    "report": "turn a JSON result into one HTML page",
+    "report": "turn a JSON result, or a batch, into one HTML page",
     "warm": "compile the kernels now, so that no later run has to",
     "doctor": "check the CPUs, memory, cache, MPI library and launcher",
     "slurm": "write out the Slurm job scripts",
 }
-TOOLS = ["check", "convert", "explain", "generate", "report"]
+MOST_SEEDS = 10_000
+TOOLS = ["batch", "check", "convert", "explain", "generate", "report"]
 
 
 class UsageError(Exception):
@@ -46,6 +48,46 @@ def _names(text: str) -> list[str]:
     return list(dict.fromkeys(name.strip() for name in text.split(",")))
 
 
+def _work(text: str) -> int:
+    if not text.isdecimal() or len(text) > 18:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of units of work")
+    return int(text)
+
+
+def _seeds(text: str) -> list[int]:
+    spans = [re.fullmatch(r"([0-9]{1,9})(?:-([0-9]{1,9}))?", each) for each in text.split(",")]
+    ranges = [range(int(at[1]), int(at[2] or at[1]) + 1) if at else range(0) for at in spans]
+    if not all(ranges) or sum(map(len, ranges)) > MOST_SEEDS:
+        raise argparse.ArgumentTypeError(f"{text!r} is no list of up to {MOST_SEEDS} such as 1-5,9")
+    return list(dict.fromkeys(seed for each in ranges for seed in each))
+
+
+def _add_search_options(parser: argparse.ArgumentParser, default_workers: str) -> None:
+    """Those that a batch passes on to its runs."""
+    add = parser.add_argument
+    add("--time-limit", type=seconds, metavar="SECONDS", help="reading the input included")
+    add("--work-limit", type=_work, metavar="N", help="in units of about a microsecond; it repeats")
+    add("--workers", type=worker_count, metavar="N", help=f"local processes ({default_workers})")
+    add("--config", type=_names, metavar="A[,B...]", help="race only these configurations")
+    add("--exact", action="store_true", help="let no proof or bound rest on floating point")
+    add("--seed", type=int, default=0, metavar="N", help="one worker and one seed repeat exactly")
+    add_input_options(parser)
+    add("--gap", metavar="G", help="stop within this share of the objective: 0.02 or 2%%")
+    add("--stop-at", metavar="VALUE", help="stop once the objective is at least this good")
+    add_assumptions(parser)
+
+
+def _add_batch_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("paths", nargs="+", metavar="PATH", help="files, and folders to search to any depth")
+    add("-o", "--output", required=True, metavar="FOLDER", help="the same command resumes there")
+    add("--compare", type=_names, metavar="A,B", help="run each alone; `default` is the race")
+    add("--seeds", type=_seeds, metavar="1-5", help="a run for each")
+    add("--jobs", type=worker_count, metavar="N", help="runs at once (default: as the CPUs allow)")
+    add("--proof", metavar="FOLDER", help="leave a folder there with each run's proof")
+    _add_search_options(parser, "for each run; default: 1")
+
+
 def solve_parser() -> argparse.ArgumentParser:
     commands = "".join(f"\n  {PROGRAM} {name:10}{summary}" for name, summary in COMMANDS.items())
     parser = _Parser(
@@ -60,22 +102,9 @@ def solve_parser() -> argparse.ArgumentParser:
     add(
         "file", nargs="?", metavar="FILE", help="the problem; may be .gz, .xz, .bz2, or - for stdin"
     )
-    add("--time-limit", type=seconds, metavar="SECONDS", help="from the start of the process")
-    add(
-        "--workers",
-        type=worker_count,
-        metavar="N",
-        help="local processes (default: one for each CPU)",
-    )
-    add("--config", type=_names, metavar="A[,B...]", help="race only these configurations")
+    _add_search_options(parser, "default: one for each CPU")
     add("--list-configs", action="store_true", help="print the configurations, one a line")
-    add("--exact", action="store_true", help="let no proof or bound rest on floating point")
-    add("--seed", type=int, default=0, metavar="N", help="one worker and one seed repeat exactly")
-    add_input_options(parser)
     add("--start", metavar="PATH", help="begin with this JSON result, or this file's v line")
-    add("--gap", metavar="G", help="stop within this share of the objective: 0.02 or 2%%")
-    add("--stop-at", metavar="VALUE", help="stop once the objective is at least this good")
-    add_assumptions(parser)
     add("--best", type=_best, metavar="K|all", help="list the K best solutions, or all optima")
     add("--over", metavar="NAMES", help="with --best: solutions must differ on these")
     add("--json", metavar="PATH", help="keep the best result so far in this file")
@@ -96,6 +125,8 @@ def command_parser(name: str) -> argparse.ArgumentParser:
     parser = _Parser(prog=f"{PROGRAM} {name}", description=COMMANDS[name], allow_abbrev=False)
     if name in ADD_ARGUMENTS:
         ADD_ARGUMENTS[name](parser)
+    elif name == "batch":
+        _add_batch_arguments(parser)
     elif name == "slurm":
         parser.add_argument(
             "folder", nargs="?", default="slurm", metavar="FOLDER", help="default: slurm"
@@ -120,11 +151,13 @@ def parse(words: Sequence[str]) -> argparse.Namespace:
     if words and words[0] in COMMANDS:
         return command_parser(words[0]).parse_args(words[1:], argparse.Namespace(command=words[0]))
     parser = solve_parser()
-    arguments = parser.parse_args(words, argparse.Namespace(command="solve"))
+    arguments = parser.parse_args(words, argparse.Namespace(command="solve", words=words))
     if arguments.file is None and not (arguments.list_configs or arguments.version):
         parser.error("no FILE was given")
     if arguments.proof is not None and arguments.best is not None:
         parser.error("--proof certifies one optimum, so it cannot go with --best")
+    if arguments.work_limit is not None and arguments.best is not None:
+        parser.error("--work-limit is for one search, so it cannot go with --best")
     if arguments.over is not None and arguments.best is None:
         parser.error("--over says what --best tells apart, so it needs that option")
     return arguments

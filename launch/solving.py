@@ -7,6 +7,8 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from functools import cache
+from typing import Any
 
 from minsat._basics.errors import InputError, printable
 from minsat._basics.request import Request
@@ -102,6 +104,14 @@ def _with_next_best(
     return so_far(not ranking.was_stopped)
 
 
+def _provenance(arguments: argparse.Namespace) -> dict[str, Any]:
+    """It is slow to import, so a run that keeps no result does without."""
+    from minsat._results.provenance import provenance, sha256_of
+
+    sha256 = None if arguments.file == "-" else sha256_of(arguments.file)
+    return provenance(arguments.words, arguments.seed, sha256)
+
+
 def _read(arguments: argparse.Namespace, request: Request) -> Instance:
     instance = read_input(arguments, request)
     if arguments.best is not None and isinstance(instance, ModelInstance):
@@ -135,6 +145,8 @@ def solve_file(
             _question(arguments),
             arguments.proof,
             arguments.verbose,
+            arguments.work_limit,
+            cache(lambda: _provenance(arguments)) if result_file or arguments.checkpoint else None,
         )
         checkpoint = None
         if arguments.checkpoint is not None:

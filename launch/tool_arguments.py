@@ -110,8 +110,10 @@ def _convert(parser: ArgumentParser) -> None:
 
 
 def _report(parser: ArgumentParser) -> None:
-    parser.add_argument("result", metavar="RESULT", help="a file that --json wrote")
-    _add_output(parser, "RESULT, ending in .html")
+    parser.add_argument(
+        "result", metavar="RESULT", help="a file that --json wrote, or a batch's folder"
+    )
+    _add_output(parser, "RESULT, ending in .html; for a batch, report.html in its folder")
 
 
 def _generate(parser: ArgumentParser) -> None:

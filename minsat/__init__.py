@@ -54,9 +54,15 @@ if TYPE_CHECKING:
     from minsat._basics.formula import Formula
     from minsat._explaining.reasons import Reason
     from minsat._results.result import Result
+
+    __version__: str
 else:
     # Each loads on first use, so that reading or checking a file does not load the search.
     def __getattr__(name: str) -> object:
+        if name == "__version__":
+            from minsat._results.provenance import installed_version
+
+            return installed_version()
         if name == "cpmpy":
             return importlib.import_module("minsat.cpmpy")
         if name not in __all__:

@@ -6,6 +6,7 @@ It passes the engines' news to the proof state, and makes the moves that the sch
 from __future__ import annotations
 
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -55,6 +56,7 @@ class Coordinator:
         scheduler: Scheduling,
         survey_seconds: float = SURVEY_SECONDS,
         started: float = 0.0,
+        work_limit: float = math.inf,
     ) -> None:
         """Workers tell what they have left of a job about every `survey_seconds`."""
         self.field, self._scheduler, self._survey_seconds = field, scheduler, survey_seconds
@@ -74,7 +76,7 @@ class Coordinator:
         self._false_alarms: Counter[int] = Counter()
         self._last_busy: dict[int, float] = {}
         self._outbox: list[tuple[int, Order]] = []
-        self._next_round = 0.0
+        self._next_round, self._work_limit = 0.0, work_limit
 
     @property
     def proved(self) -> bool:
@@ -127,6 +129,9 @@ class Coordinator:
         return self._take_outbox()
 
     def _carry_on(self, now: float, first: Sequence[int]) -> list[tuple[int, Order]]:
+        # Between turns, so that a lone worker stops at the same place in every run.
+        if self.ledger.total.work >= self._work_limit:
+            return self.stop()
         self._make(self._scheduler.place(now, first), now)
         if not self.running:
             self._make(self._scheduler.place(now, self._idle_holders()), now)
@@ -180,6 +185,7 @@ class Coordinator:
 
     def _start_turn(self, race: Race, run: Run, now: float) -> None:
         racer, worker, job, budget, may_compile = run
+        budget = int(min(budget, self._work_limit - self.ledger.total.work))
         hold, traits = race.hold(racer, worker, job, now), racer.traits
         wants_frontier = hold.work > 0 and now - hold.surveyed >= self._survey_seconds
         if wants_frontier:

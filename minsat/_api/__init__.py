@@ -92,6 +92,7 @@ def solve(
     log: TextIO | bool | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 60,
+    work_limit: int | None = None,
 ) -> Result:
     """Satisfy the hard clauses and the least soft weight; with `maxsat`, the most.
 

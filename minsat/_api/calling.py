@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple, TextIO
 
 from minsat._api.labelled import Labelled
@@ -22,6 +23,7 @@ from minsat._portfolio.transports import Transport, mpi
 from minsat._portfolio.transports.processes import ProcessTransport
 from minsat._problems.model import ModelInstance
 from minsat._questions.posing import Question, parse_gap, parse_value
+from minsat._results.provenance import provenance
 from minsat._results.result import Answer, Result
 from minsat._solving.in_turn import InTurn
 from minsat._solving.options import Observer, Options, Underway
@@ -57,6 +59,7 @@ class Settings(NamedTuple):
     log: TextIO | bool | None
     checkpoint: str | os.PathLike[str] | None
     checkpoint_every: float | None
+    work_limit: int | None
 
     @staticmethod
     def among(arguments: Mapping[str, Any]) -> Settings:
@@ -75,7 +78,15 @@ class Settings(NamedTuple):
         if not isinstance(self.proof, str | os.PathLike | None):
             raise InputError(f"proof must be the path of a folder, not {self.proof!r}")
         exact, proof = bool(self.exact), None if self.proof is None else os.fspath(self.proof)
-        return Options(started, self.time_limit, self.seed, names, None, exact, question, proof)
+        options = Options(started, self.time_limit, self.seed, names, None, exact, question, proof)
+        described = partial(provenance, self._written(options), self.seed)
+        return replace(options, work_limit=self.work_limit, provenance=described)
+
+    def _written(self, options: Options) -> list[str]:
+        """Those that steer the search, and are given."""
+        given = self._asdict() | {"configs": options.configurations}
+        names = "workers", "time_limit", "work_limit", "configs", "exact", "gap", "stop_at"
+        return [f"{name}={given[name]!r}" for name in names if given[name] is not None]
 
 
 def passing_on_warnings(note: str) -> None:

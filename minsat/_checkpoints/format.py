@@ -20,7 +20,7 @@ from minsat._engines.engine import Branch
 from minsat._engines.problem import NO_SCORE, Problem
 from minsat._portfolio.saved import SavedCover, SavedRace
 from minsat._problems.translation import Layout, Translation
-from minsat._results.result import EFFORT_FIELDS, Past
+from minsat._results.result import EFFORT_FIELDS, OPTIONAL_FIELDS, Past
 
 VERSION = 3
 MAGIC = b"minsat-portfolio checkpoint "
@@ -170,7 +170,8 @@ def decode_past(document: Document) -> Past:
     ]
     # Formats 1 and 2 have no `last_search`.
     if last := past.get("last_search"):
-        last = {key: kind(last[key]) for key, kind in EFFORT_FIELDS.items()}
+        kept = (key for key in EFFORT_FIELDS if key in last or key not in OPTIONAL_FIELDS)
+        last = {key: EFFORT_FIELDS[key](last[key]) for key in kept}
     return Past(int(past["runs"]), float(past["seconds"]), int(past["nodes"]), history, last)
 
 

@@ -59,12 +59,16 @@ def _chart(name: str, height: float, out: io.StringIO) -> Iterator[Axes]:
         yield figure.add_axes(
             (LEFT / WIDTH, BOTTOM / whole, 1 - (LEFT + RIGHT) / WIDTH, height / whole)
         )
-        file = io.StringIO()
-        figure.savefig(file, format="svg", metadata=dict.fromkeys(["Creator", "Date"]))
+        out.write(inline(figure))
+
+
+def inline(figure: Figure) -> str:
+    file = io.StringIO()
+    figure.savefig(file, format="svg", metadata=dict.fromkeys(["Creator", "Date"]))
     svg = file.getvalue()
     svg = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.S)
     # Each chart numbers its groups from 1, and ids must be unique in a page.
-    out.write(re.sub(r'<g id="[^"]*"', "<g", svg))
+    return re.sub(r'<g id="[^"]*"', "<g", svg)
 
 
 def _end(record: Record) -> float:

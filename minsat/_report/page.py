@@ -1,21 +1,18 @@
-"""The page. Whatever text comes from the result goes through `_text`."""
+"""The page. Whatever text comes from the result goes through `escaped`."""
 
 from __future__ import annotations
 
-import html
 from collections.abc import Iterator
-from importlib.resources import files
 from statistics import median
 
 from minsat._basics.durations import proof_cost
-from minsat._basics.errors import counted, printable
+from minsat._basics.errors import counted
 from minsat._basics.weights import format_number
 from minsat._problems.wording import PROBLEMS, meaning
 from minsat._report import charts
+from minsat._report.markup import aside, document, escaped, figure
 from minsat._report.record import Record
 
-# Even if some markup did get in, it could neither run nor load anything.
-POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 VERDICTS = {
     "optimal": "Optimum found",
     "feasible": "Solution found, not proved optimal",
@@ -30,7 +27,6 @@ ENTRIES = {
     "wcsp": "A value for each variable",
 }
 SHOWN_ENTRIES = 120
-SHOWN_CHARACTERS = 300
 SHOWN_CONFIGURATIONS = 50
 FEW_LANES = 4
 
@@ -38,27 +34,7 @@ FEW_LANES = 4
 def page(record: Record) -> str:
     sections = [_answer, _priorities, _costs, _progress, _timeline, _configurations, _solution]
     body = "\n".join(piece for section in sections for piece in section(record))
-    return f"""<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{POLICY}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:,">
-<title>{_text(record.name)}: {VERDICTS[record.answer.status].lower()}</title>
-<style>
-{files(__package__).joinpath("page.css").read_text()}</style>
-</head>
-<body>
-{body}
-</body>
-</html>
-"""
-
-
-def _text(value: object, most: int = SHOWN_CHARACTERS) -> str:
-    text = str(value)
-    return html.escape(printable(text[:most]) + "…" * (len(text) > most))
+    return document(f"{escaped(record.name)}: {VERDICTS[record.answer.status].lower()}", body)
 
 
 def _duration(seconds: float) -> str:
@@ -67,18 +43,10 @@ def _duration(seconds: float) -> str:
     return f"{seconds:,.0f} s" if seconds >= 100 else f"{seconds:.2f} s"
 
 
-def _figure(svg: str, summary: str) -> str:
-    return f'<figure role="img" aria-label="{summary}">{svg}</figure>'
-
-
-def _aside(text: str) -> str:
-    return f'<p class="aside">{text}</p>'
-
-
 def _answer(record: Record) -> Iterator[str]:
     status, objective, bound = record.answer[:3]
-    yield f"<h1>{_text(record.name)}</h1>"
-    yield _aside(_text(": ".join(filter(None, [record.words.title, record.size]))))
+    yield f"<h1>{escaped(record.name)}</h1>"
+    yield aside(escaped(": ".join(filter(None, [record.words.title, record.size]))))
     sentence = meaning(record.words, status, objective, bound, bool(record.assumptions))
     yield f'<p id="answer" class="{status}"><strong>{VERDICTS[status]}.</strong>'
     yield f"{sentence[0].upper()}{sentence[1:]}.</p>"
@@ -91,21 +59,21 @@ def _answer(record: Record) -> Iterator[str]:
         "proved by": record.winner,
     }
     yield "<dl>"
-    yield from (f"<div><dt>{k}</dt><dd>{_text(v)}</dd></div>" for k, v in facts.items() if v)
+    yield from (f"<div><dt>{k}</dt><dd>{escaped(v)}</dd></div>" for k, v in facts.items() if v)
     yield "</dl>"
     if record.seconds_left is not None:
         cost = proof_cost(float(record.seconds_left), record.workers)
-        yield _aside(_text(f"{cost.capitalize()}. That is a rough estimate."))
+        yield aside(escaped(f"{cost.capitalize()}. That is a rough estimate."))
     if record.assumptions:
-        yield _aside(_text(f"Assumed: {' '.join(map(str, record.assumptions))}"))
+        yield aside(escaped(f"Assumed: {' '.join(map(str, record.assumptions))}"))
     if record.rounding_error:
         error = format_number(record.rounding_error)
-        yield _aside(f"The weights were rounded for the search, by {error} in all.")
+        yield aside(f"The weights were rounded for the search, by {error} in all.")
     if record.floating_point:
-        yield _aside("The proof or the bound rests on floating-point arithmetic.")
+        yield aside("The proof or the bound rests on floating-point arithmetic.")
     if record.earlier_runs:
         runs, time = counted(record.earlier_runs, "earlier run"), _duration(record.earlier_seconds)
-        yield _aside(f"Resumed after {runs} of {time} in all, which only the first chart includes.")
+        yield aside(f"Resumed after {runs} of {time} in all, which only the first chart includes.")
 
 
 def _table(title: str, heads: list[str], rows: list[tuple[object, ...]]) -> Iterator[str]:
@@ -114,8 +82,8 @@ def _table(title: str, heads: list[str], rows: list[tuple[object, ...]]) -> Iter
         yield f"<h2>{title}</h2><table><thead><tr>{''.join(f'<th>{at}</th>' for at in heads)}</tr>"
         yield "</thead><tbody>"
         for name, *numbers in rows[:SHOWN_ENTRIES]:
-            cells = ("unknown" if at is None else _text(format_number(at)) for at in numbers)  # type: ignore[arg-type]
-            yield f"<tr><th>{_text(name)}</th>{''.join(f'<td>{at}</td>' for at in cells)}</tr>"
+            cells = ("unknown" if at is None else escaped(format_number(at)) for at in numbers)  # type: ignore[arg-type]
+            yield f"<tr><th>{escaped(name)}</th>{''.join(f'<td>{at}</td>' for at in cells)}</tr>"
         yield "</tbody></table>"
 
 
@@ -133,8 +101,8 @@ def _progress(record: Record) -> Iterator[str]:
         svg, base = chart
         yield "<h2>Objective and bound</h2>"
         if base:
-            yield _aside(f"Add {base} to the values on the axis.")
-        yield _figure(svg, "The objective and the bound over time")
+            yield aside(f"Add {base} to the values on the axis.")
+        yield figure(svg, "The objective and the bound over time")
 
 
 def _swatch(colour: str) -> str:
@@ -146,22 +114,22 @@ def _timeline(record: Record) -> Iterator[str]:
     names = {name for lane in record.lanes for name in lane.busy}
     if not names:
         if record.configurations:
-            yield _aside("This result holds no timeline.")
+            yield aside("This result holds no timeline.")
         elif record.winner == "presolve":
-            yield _aside("Nothing: presolve settled the problem.")
+            yield aside("Nothing: presolve settled the problem.")
         else:
-            yield _aside("Nothing: no search took place.")
+            yield aside("Nothing: no search took place.")
         return
     colours = charts.colours(record)
-    keys = [(_text(name, 40), colour) for name, colour in colours.items() if name in names]
+    keys = [(escaped(name, 40), colour) for name, colour in colours.items() if name in names]
     keys += [("others", charts.OTHERS)] * (not names <= colours.keys())
     keys += [("not searching", charts.IDLE)]
     yield '<p class="legend">'
     yield from (f"<span>{_swatch(colour)}{name}</span>" for name, colour in keys)
     yield "</p>"
     if len(record.lanes) > FEW_LANES:
-        yield _figure(charts.occupancy(record), "The share of all ranks in each configuration")
-    yield _figure(charts.timeline(record), "The configurations that each rank ran over time")
+        yield figure(charts.occupancy(record), "The share of all ranks in each configuration")
+    yield figure(charts.timeline(record), "The configurations that each rank ran over time")
     notes = []
     if (size := record.lanes[0].last_rank - record.lanes[0].first_rank + 1) > 1:
         notes.append(f"A row is {size:,} neighbouring ranks, and its colour their mixture.")
@@ -175,7 +143,7 @@ def _timeline(record: Record) -> Iterator[str]:
             f"rank {laziest} searched least, for {_duration(seconds[laziest])}."
         )
     if notes:
-        yield _aside(" ".join(notes))
+        yield aside(" ".join(notes))
 
 
 def _bar(part: float, whole: float, amount: str, colour: str) -> str:
@@ -196,7 +164,7 @@ def _configurations(record: Record) -> Iterator[str]:
     yield "</tr></thead><tbody>"
     for name, share in list(shares.items())[:SHOWN_CONFIGURATIONS]:
         colour = colours.get(name, charts.OTHERS)
-        yield f"<tr><th>{_swatch(colour)}{_text(name, 40)}</th><td>{share.nodes:,}</td>"
+        yield f"<tr><th>{_swatch(colour)}{escaped(name, 40)}</th><td>{share.nodes:,}</td>"
         yield _bar(share.seconds, seconds, _duration(share.seconds), colour)
         yield _bar(share.improvements, improvements, f"{share.improvements:,}", colour) + "</tr>"
     yield "</tbody></table></div>"
@@ -208,9 +176,12 @@ def _solution(record: Record) -> Iterator[str]:
     what = ENTRIES.get(record.words.format, "Its entries")
     if record.words is PROBLEMS["max-cut"]:
         what = "The vertices on one side"
+    if record.words.format in ("wcnf", "opb") and len(solution) > SHOWN_ENTRIES:
+        what = f"The variables that are true, of {len(solution):,}"
+        solution = [entry for entry in solution if not str(entry).startswith("-")]
     is_long = len(solution) > SHOWN_ENTRIES
     shortened = f" These are the first {SHOWN_ENTRIES}; the JSON result has them all." * is_long
-    entries = " ".join(_text(entry, 60) for entry in solution[:SHOWN_ENTRIES])
+    entries = " ".join(f"<span>{escaped(entry, 60)}</span>" for entry in solution[:SHOWN_ENTRIES])
     yield f"<h2>The {record.words.subject}</h2>"
-    yield _aside(f"{what}: {len(solution):,} in all.{shortened}")
+    yield aside(f"{what}: {len(solution):,} in all.{shortened}")
     yield f'<p id="solution">{entries}{" …" * is_long}</p>'

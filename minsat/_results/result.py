@@ -27,14 +27,17 @@ STATUS_LINES: dict[Status, str] = {
 }
 EFFORT_FIELDS = {
     "nodes": int,
+    "work": int,
     "seconds": float,
     "workers": int,
     "earlier": dict,
     "configurations": dict,
     "ranks": list,
     "timeline": dict,
+    "provenance": dict,
 }
 """The members of `stats` that describe a search, and not its answer."""
+OPTIONAL_FIELDS = ("work", "provenance")
 LITERALS_AT_ONCE = 1 << 18
 
 

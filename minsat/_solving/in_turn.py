@@ -84,6 +84,9 @@ class InTurn(Observer):
             unbeaten=known[place] if is_as_known else None,
         )
         options = replace(self._options, question=Question(), proof=None)
+        if options.work_limit is not None:
+            left = max(0, options.work_limit - self.answer().stats["work"])
+            options = replace(options, work_limit=left)
         self._later.append(Solve(options, self._transport, self))
         return self._later[-1].search(lambda _: posed)
 
@@ -105,6 +108,7 @@ class InTurn(Observer):
         bounds = list(objectives) if is_proved else bounds + [None] * (count - len(bounds))
         stats = first.stats | {
             "nodes": sum(each.stats["nodes"] for each in answers),
+            "work": sum(each.stats["work"] for each in answers),
             "seconds": round(self._options.seconds(), 3),
             "floating_point": any(each.stats["floating_point"] for each in answers),
             "priorities": [

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from minsat._basics.errors import InputError, printable
 from minsat._basics.weights import Number
@@ -28,11 +28,16 @@ class Options:
     proof: str | None = None
     """Its folder."""
     verbose: bool = False
+    work_limit: int | None = None
+    provenance: Callable[[], dict[str, Any]] | None = None
 
     def __post_init__(self) -> None:
         limit = self.time_limit
         if limit is not None and (not isinstance(limit, int | float) or not limit >= 0):
             raise InputError(f"the time limit must be a number of seconds, not {limit!r}")
+        work = self.work_limit
+        if work is not None and (not isinstance(work, int) or work < 0):
+            raise InputError(f"the work limit must be a whole number from 0, not {work!r}")
         if not isinstance(self.seed, int):
             raise InputError(f"the seed must be an integer, not {self.seed!r}")
         if self.configurations is not None and not self.configurations:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -94,7 +95,7 @@ class Solve:
             self._finish_proof()
         self._warn_if_infeasible()
         answer = self.answer()
-        self._last_search = {key: answer.stats[key] for key in EFFORT_FIELDS}
+        self._last_search = {key: at for key, at in answer.stats.items() if key in EFFORT_FIELDS}
         return answer
 
     def _warn_if_infeasible(self) -> None:
@@ -173,7 +174,10 @@ class Solve:
     def _organise(self, field: Field, survey_seconds: float) -> None:
         options, note = self._options, self._observer.note
         self._scheduler = Scheduler(field, options.racing, options.started, note, options.verbose)
-        self._coordinator = Coordinator(field, self._scheduler, survey_seconds, options.started)
+        work = math.inf if options.work_limit is None else options.work_limit
+        self._coordinator = Coordinator(
+            field, self._scheduler, survey_seconds, options.started, work
+        )
 
     def save(self, *, last: bool) -> None:
         """Save a checkpoint, if one is kept and the search has begun."""
@@ -324,6 +328,7 @@ class Solve:
         left = self._seconds_left() if status == "feasible" else None
         stats = {
             "nodes": self._coordinator.ledger.total.nodes,
+            "work": self._coordinator.ledger.total.work,
             "seconds": round(self._options.seconds(), 3),
             "workers": len(self._transport.workers),
             "input": describe_input(self._options.input_name, posed and posed.instance),
@@ -336,6 +341,8 @@ class Solve:
             "history": [dict(entry) for entry in self._history.entries],
             **describe_work(self._coordinator),
         }
+        if self._options.provenance:
+            stats["provenance"] = self._options.provenance()
         if self._only_repeats():
             stats |= self._past.last_search or {}
         return Answer(status, self.objective, bound, self._solution, stats)
