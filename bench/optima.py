@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import argparse
 import json
+import os
 import subprocess
 import sys
-import time
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -25,7 +25,9 @@ from minsat import InputError
 from minsat._basics.request import Request
 from minsat._formats.options import ReadOptions
 from minsat._formats.reading import read_instance
-from minsat._launch.main import BAD_INPUT
+from minsat._launch.arguments import parse
+from minsat._launch.tools.batch.plan import plan
+from minsat._results.batch import Row, read_rows
 
 TASKS = ("minsat", "maxsat", "clique", "auction", "opb", "wcsp")
 MAXIMISING = ("clique", "auction")
@@ -49,25 +51,31 @@ def fits(result: Mapping[str, Any], optimum: str, maximises: bool) -> bool:
     return (low is None or low <= Decimal(optimum)) and (high is None or Decimal(optimum) <= high)
 
 
-def attempt(row: Known, options: Sequence[object]) -> Attempt:
-    direction = ["--maxsat"] if row.task == "maxsat" else []
+def attempts_on(rows: Sequence[Known], options: Sequence[object]) -> dict[Known, Attempt]:
+    """One batch, so the rows are all MaxSAT or all not."""
+    direction = ["--maxsat"] * (rows[0].task == "maxsat")
     with TemporaryDirectory() as folder:
-        saved, began = Path(folder) / "result.json", time.perf_counter()
-        run = _command(row.path, *direction, "--json", saved, *options)
-        seconds = time.perf_counter() - began
-        if run.returncode != 0:
-            is_refusal = run.returncode == BAD_INPUT and len(run.stderr.splitlines()) == 1
-            return Attempt("refused" if is_refusal else "WRONG", seconds, run.stderr.strip())
-        result = json.loads(saved.read_text(), parse_float=Decimal)
-        check = _command("check", row.path, saved)
-    remark = f"objective {result['objective']}, bound {result['bound']}"
+        words = ["batch", *(str(row.path) for row in rows), "-o", folder, "--jobs=1", *direction]
+        words += map(str, options)
+        subprocess.run([*SOLVER, *words], check=True)
+        results = {Path(run.file): run.path(".json") for run in plan(parse(words))}
+        ended = {Path(each.file): each for each in read_rows(Path(folder))}
+        paths = {row: Path(os.path.normpath(row.path)) for row in rows}
+        return {row: _judged(row, ended[path], results[path]) for row, path in paths.items()}
+
+
+def _judged(row: Known, ended: Row, saved: Path) -> Attempt:
+    if ended.status == "error":
+        is_refusal = ended.file in ended.note
+        return Attempt("refused" if is_refusal else "WRONG", ended.seconds, ended.note)
+    result = json.loads(saved.read_text(), parse_float=Decimal)
+    remark = f"objective {ended.objective}, bound {ended.bound}"
     if not fits(result, row.optimum, row.task in MAXIMISING):
-        return Attempt("WRONG", seconds, f"{remark}, but the optimum is {row.optimum}")
+        return Attempt("WRONG", ended.seconds, f"{remark}, but the optimum is {row.optimum}")
+    check = subprocess.run([*SOLVER, "check", row.path, saved], capture_output=True, text=True)
     if check.returncode != 0:
-        return Attempt("WRONG", seconds, (check.stdout + check.stderr).strip())
-    if result["status"] in ("optimal", "infeasible"):
-        return Attempt("proved", seconds, f"{remark}, by {result['stats']['winner']}")
-    return Attempt("stopped", seconds, remark)
+        return Attempt("WRONG", ended.seconds, (check.stdout + check.stderr).strip())
+    return Attempt("proved" if ended.is_solved else "stopped", ended.seconds, remark)
 
 
 def read_every_file(folder: Path) -> int:
@@ -103,10 +111,6 @@ def summary(attempts: Mapping[Known, Attempt]) -> str:
     return table(["Task", "Rows", *titles, "Of those a peer proved", "Longest proof, s"], lines)
 
 
-def _command(*words: object) -> subprocess.CompletedProcess[str]:
-    return subprocess.run([*SOLVER, *map(str, words)], capture_output=True, text=True)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("data", type=Path)
@@ -118,14 +122,18 @@ def main() -> None:
     rows = [row for row in known_optima(arguments.data) if row.task in arguments.tasks]
     tried_by_peers = {row.task for row in rows if row.fastest_peer}
     warm()
-    faults, attempts = read_every_file(arguments.data), {}
+    faults, attempts = read_every_file(arguments.data), dict[Known, Attempt]()
+    batches = defaultdict(list)
     for row in rows:
         is_hard = row.task in tried_by_peers and not row.fastest_peer
-        limit = (is_hard and arguments.hard_limit) or arguments.time_limit
-        tried = attempt(row, [*options, "--time-limit", limit, "--workers", arguments.workers])
-        cells = row.path.relative_to(arguments.data), row.task, f"{tried.verdict}:", tried.remark
-        print(f"{tried.seconds:6.2f}", *cells, flush=True)
-        attempts[row] = tried
+        batches[row.task, (is_hard and arguments.hard_limit) or arguments.time_limit].append(row)
+    for (_, limit), some in batches.items():
+        attempts |= attempts_on(
+            some, [*options, "--time-limit", limit, "--workers", arguments.workers]
+        )
+    for row, tried in attempts.items():
+        if tried.verdict in ("refused", "WRONG"):
+            print(f"{tried.verdict}: {row.path}, {row.task}: {tried.remark}")
         faults += tried.verdict == "WRONG"
     if attempts:
         print(f"\n{summary(attempts)}")

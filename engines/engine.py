@@ -68,6 +68,10 @@ class Link(Protocol):
         """The work left in this turn, for engines that must plan a long library call."""
 
     @property
+    def trading_work(self) -> int:
+        """The least work between two trades. It grows with the workers that share a coordinator."""
+
+    @property
     def memory(self) -> int:
         """The bytes that this engine may use. It declines a problem that needs more."""
 

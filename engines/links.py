@@ -18,6 +18,7 @@ class ForwardingLink:
     best: int
     common: dict[object, Any]
     incumbent: Assignment | None = None
+    trading_work = 0
 
     def __init__(self, outer: Link | None, **own: object) -> None:
         vars(self).update(own, _outer=outer, common={})

@@ -67,6 +67,7 @@ def _add_search_options(parser: argparse.ArgumentParser, default_workers: str) -
     add = parser.add_argument
     add("--time-limit", type=seconds, metavar="SECONDS", help="reading the input included")
     add("--work-limit", type=_work, metavar="N", help="in units of about a microsecond; it repeats")
+    add("--memory-limit", metavar="SIZE", help="for each worker, in bytes or such as 4G")
     add("--workers", type=worker_count, metavar="N", help=f"local processes ({default_workers})")
     add("--config", type=_names, metavar="A[,B...]", help="race only these configurations")
     add("--exact", action="store_true", help="let no proof or bound rest on floating point")
@@ -81,6 +82,7 @@ def _add_batch_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("paths", nargs="+", metavar="PATH", help="files, and folders to search to any depth")
     add("-o", "--output", required=True, metavar="FOLDER", help="the same command resumes there")
+    add("--tsv", metavar="PATH", help="a short table too, with the runs that are unfinished")
     add("--compare", type=_names, metavar="A,B", help="run each alone; `default` is the race")
     add("--seeds", type=_seeds, metavar="1-5", help="a run for each")
     add("--jobs", type=worker_count, metavar="N", help="runs at once (default: as the CPUs allow)")

@@ -12,7 +12,6 @@ from minsat._basics.errors import printable
 from minsat._engines.kernels import store
 from minsat._engines.kernels.target import describe_target
 from minsat._portfolio import machine
-from minsat._portfolio.transports.mpi import count_neighbours
 
 from .arguments import PROGRAM
 from .launcher import Launcher, find_launcher
@@ -48,7 +47,8 @@ def doctor() -> int:
         _say("launcher", f"{launcher.name}, with {launcher.protocol or 'no PMI'}")
         world = join_world()
         _say("ranks", f"{world.size} joined")
-        _memory(count_neighbours(world))
+        host = platform.node()
+        _memory(machine.ranks_on_machine(world.size) or world.allgather(host).count(host))
     return 0
 
 

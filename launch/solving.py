@@ -21,7 +21,7 @@ from minsat._questions.posing import Question, parse_gap, parse_value
 from minsat._results.claims import read_start
 from minsat._results.result import Answer
 from minsat._solving.in_turn import InTurn
-from minsat._solving.options import Observer, Options, Underway
+from minsat._solving.options import Observer, Options, Underway, parse_memory
 from minsat._solving.output import Output
 from minsat._solving.ranking import INCOMPLETE, Ranking
 
@@ -147,6 +147,7 @@ def solve_file(
             arguments.verbose,
             arguments.work_limit,
             cache(lambda: _provenance(arguments)) if result_file or arguments.checkpoint else None,
+            parse_memory(arguments.memory_limit),
         )
         checkpoint = None
         if arguments.checkpoint is not None:

@@ -37,7 +37,7 @@ from .messages import (
     TurnOver,
     Unlogged,
 )
-from .moves import AskForBranch, Cut, Discard, Enter, HandOn, Move, Run, Scheduling
+from .moves import AskForBranch, Bundle, Cut, Discard, Enter, HandOn, Move, Run, Scheduling
 from .race import Field, Race, Running
 from .racer import Racer
 
@@ -46,6 +46,8 @@ ROUND_SECONDS = 0.25
 # A worker counts as frozen after this many seconds, plus this many for each second of its turn.
 OVERDUE_SECONDS = 3.0
 OVERDUE_FACTOR = 6
+# A trade of clauses takes a coordinator about a quarter of this, so workers wait it out in turn.
+TRADING_WORK_PER_WORKER = 4_000
 NO_JOB = -1
 
 
@@ -61,7 +63,7 @@ class Coordinator:
         """Workers tell what they have left of a job about every `survey_seconds`."""
         self.field, self._scheduler, self._survey_seconds = field, scheduler, survey_seconds
         self.races, self.workers, self.running = field.races, field.workers, field.running
-        self.ledger = Ledger(self.workers, started)
+        self.ledger = Ledger(self.workers, field.groups, started)
         self.proof_fault: str | None = None
         self.stopping = False
         states = [race.state for race in self.races]
@@ -70,11 +72,13 @@ class Coordinator:
         self.overdue: set[int] = set()
         """Running workers whose jobs were handed on."""
         self.notes: list[str] = []
-        self._racers: list[Racer] = []
+        self._racers: dict[int, Racer] = {}
         """By number, and those that have left too: their news may still come."""
         self._turn_numbers = itertools.count()
         self._false_alarms: Counter[int] = Counter()
         self._last_busy: dict[int, float] = {}
+        self._trading_work = TRADING_WORK_PER_WORKER * len(self.workers)
+        self._clauses_due: dict[int, float] = {}
         self._outbox: list[tuple[int, Order]] = []
         self._next_round, self._work_limit = 0.0, work_limit
 
@@ -94,7 +98,7 @@ class Coordinator:
                 self._finish_if_proved(self.races[racer.part])
             case Learned(part):
                 self.races[part].state.take_clauses(worker, news)
-                self._send_clauses(self.races[part], worker)
+                self._send_clauses(self.races[part], worker, now)
             case TurnOver():
                 self._end_turn(worker, news, now)
             case Busy():
@@ -150,8 +154,9 @@ class Coordinator:
         if not self.stopping:
             self._outbox += [(worker, order) for worker in race.workers]
 
-    def _send_clauses(self, race: Race, worker: int) -> None:
+    def _send_clauses(self, race: Race, worker: int, now: float) -> None:
         if not self.stopping and (batches := race.state.clauses.collect(worker)):
+            self._clauses_due[worker] = now + self._trading_work / 1e6
             self._outbox.append((worker, Shared(race.part, race.state.score, batches)))
 
     def _finish_if_proved(self, race: Race) -> None:
@@ -168,7 +173,8 @@ class Coordinator:
             race = self.races[move.part if isinstance(move, Enter | Discard) else move.racer.part]
             match move:
                 case Enter():
-                    self._racers.append(race.enter(len(self._racers), move))
+                    number = len(self._racers)
+                    self._racers[number] = race.enter(number, move)
                 case Discard(_, cover):
                     self._retire(race, [racer for racer in race.racers if racer.cover is cover])
                     race.state.discard(cover)
@@ -181,12 +187,14 @@ class Coordinator:
                     race.state.reopen(racer.cover, job)
                 case Cut(racer, job, variable) if racer.cover:
                     race.state.cut(racer.cover, job, variable)
+                case Bundle(racer, jobs) if racer.cover:
+                    race.state.bundle(racer.cover, jobs)
             self._finish_if_proved(race)
 
     def _start_turn(self, race: Race, run: Run, now: float) -> None:
         racer, worker, job, budget, may_compile = run
         budget = int(min(budget, self._work_limit - self.ledger.total.work))
-        hold, traits = race.hold(racer, worker, job, now), racer.traits
+        hold, traits = race.hold(racer, worker, job, now, worker in self.field.groups), racer.traits
         wants_frontier = hold.work > 0 and now - hold.surveyed >= self._survey_seconds
         if wants_frontier:
             hold.surveyed = now
@@ -204,13 +212,15 @@ class Coordinator:
             may_compile=may_compile,
             incumbent=race.incumbent_for(worker) if traits.uses_incumbent else None,
             aim=racer.cover.aim if racer.cover else NO_SCORE,
+            bundle=job.frontier or () if job and hold.is_group and job.search is None else (),
+            trading_work=self._trading_work,
         )
         del self.field.idle[worker]
         self.running[worker] = Running(racer, hold, turn, now)
         racer.running_work += budget
         race.running_work += budget
-        if traits.shares_clauses:
-            self._send_clauses(race, worker)
+        if traits.shares_clauses and now >= self._clauses_due.get(worker, now):
+            self._send_clauses(race, worker, now)
         self._outbox.append((worker, turn))
 
     def _end_turn(self, worker: int, over: TurnOver, now: float) -> None:
@@ -223,7 +233,7 @@ class Coordinator:
         race.work += over.work
         racer.running_work -= turn.budget
         race.running_work -= turn.budget
-        self.ledger.add_turn(turn.configuration, worker, over.work, over.nodes, since, now)
+        self.ledger.add_turn(turn.configuration, worker, over, since, now)
         if worker in self.overdue:
             self.overdue.remove(worker)
             self._false_alarms[worker] += 1
@@ -266,7 +276,8 @@ class Coordinator:
             )
 
     def _drop_if_no_room(self, race: Race, racer: Racer) -> None:
-        if racer.no_room and len(racer.no_room) + len(self.field.lost) >= len(self.workers):
+        unable = {*racer.no_room, *self.field.lost, *(self.field.groups if racer.is_whole else ())}
+        if racer.no_room and len(unable) >= len(self.workers):
             self._drop(race, racer, next(iter(racer.no_room.values())))
 
     def _drop(self, race: Race, racer: Racer, dropped: Dropped) -> None:
@@ -290,6 +301,7 @@ class Coordinator:
     def _lose(self, worker: int, reason: str, now: float) -> None:
         self._release(worker)
         self.field.lost.add(worker)
+        self._clauses_due.pop(worker, None)
         for race in self.races:
             race.forget(worker)
             for racer in race.racers:
@@ -305,7 +317,8 @@ class Coordinator:
         for worker, (*_, turn, since) in self.running.items():
             waited = now - max(since, self._last_busy.get(worker, since))
             if waited > OVERDUE_SECONDS and worker not in self.overdue:
-                timeout = OVERDUE_SECONDS + OVERDUE_FACTOR * turn.budget / 1e6
+                seconds = turn.budget / 1e6 / self.field.size(worker)
+                timeout = OVERDUE_SECONDS + OVERDUE_FACTOR * seconds
                 if waited > timeout * 2 ** self._false_alarms[worker]:
                     self.overdue.add(worker)
                     self._release(worker)

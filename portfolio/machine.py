@@ -16,6 +16,7 @@ OWN_CGROUPS = Path("/proc/self/cgroup")
 USABLE_MEMORY = 0.85
 # The least memory for a worker. An idle one takes half of it, and engines need the rest.
 LEAST_SHARE = 200 << 20
+LEAST_LIMIT = 100 << 20
 MIB = 1 << 20
 
 
@@ -130,11 +131,13 @@ def memory_share(workers_on_machine: int) -> int:
     return min([share, *process_limits().values()])
 
 
-def memory_left(workers_on_machine: int) -> int:
-    """What this process may still take of an equal share. Negative once it is past that."""
+def memory_left(workers_on_machine: int, limit: int | None = None) -> int:
+    """What this process may still take of `limit`, or an equal share. Negative once past that."""
     import psutil
 
     used = psutil.Process().memory_info()
     reserved = {"ulimit -v": used.vms, "ulimit -d": getattr(used, "data", used.rss)}
-    room = (limit - int(reserved[name]) for name, limit in process_limits().items())
-    return min([memory_share(workers_on_machine) - int(used.rss), *room])
+    room = (most - int(reserved[name]) for name, most in process_limits().items())
+    # The libraries and the formula are on the machine only once, however many map them.
+    own = int(used.rss - getattr(used, "shared", 0))
+    return min([(limit or memory_share(workers_on_machine)) - own, *room])

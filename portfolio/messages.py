@@ -19,6 +19,8 @@ class Load(NamedTuple):
     parts: Sequence[Problem]
     seed: int
     number: int = 0
+    memory_limit: int | None = None
+    """For each worker, in bytes."""
 
 
 class Turn(NamedTuple):
@@ -39,6 +41,10 @@ class Turn(NamedTuple):
     """Unless this worker has it."""
     aim: int = -1
     """A bound racer's: it prunes against this, if that is more than `best`."""
+    bundle: Sequence[Branch] = ()
+    """For a group that begins a job: the cubes within `cube` to which it may keep."""
+    trading_work: int = 0
+    """The least work between two batches of clauses."""
 
 
 class Best(NamedTuple):
@@ -114,6 +120,8 @@ class Report(NamedTuple):
     pivot: int | None = None
     search: int = 0
     """The number of the turn with which its engine began the job."""
+    given: Sequence[Branch] = ()
+    """A group's donations. Its frontier goes with them."""
 
 
 class Learned(NamedTuple):
@@ -130,6 +138,8 @@ class TurnOver(NamedTuple):
     turn: int
     work: int
     nodes: int
+    seconds: float | None = None
+    """A group's: how long its workers have searched, in all."""
 
 
 class Busy(NamedTuple):

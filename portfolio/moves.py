@@ -59,7 +59,14 @@ class Cut(NamedTuple):
     variable: int
 
 
-Move: TypeAlias = Enter | Discard | Run | AskForBranch | HandOn | Cut
+class Bundle(NamedTuple):
+    """Make one job of several, for a group."""
+
+    racer: Racer
+    jobs: Sequence[Job]
+
+
+Move: TypeAlias = Enter | Discard | Run | AskForBranch | HandOn | Cut | Bundle
 Moves: TypeAlias = Iterator[Move]
 """Each move is made before the next is asked for."""
 

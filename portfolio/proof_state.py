@@ -125,7 +125,11 @@ class ProofState:
             raise InternalFailure(f"{finder} reported a solution that does not check")
         if score > self.bound().score:
             raise InternalFailure(f"{finder} found a solution that a proved bound had ruled out")
-        self.score, self.incumbent = score, assignment
+        self.incumbent = assignment
+        self._raise_score(score, finder)
+
+    def _raise_score(self, score: int, finder: str) -> None:
+        self.score = score
         # The finder's covers go first, so that it is named if several of them close.
         for cover in sorted(self.covers, key=lambda cover: cover.configuration != finder):
             for job in list(cover.jobs.values()):
@@ -154,9 +158,9 @@ class ProofState:
             del job.early_reports[job.reports]
             job.reports += 1
             cover.floating_point |= report.floating_point
-            if given := report.donation:
-                bound = min(job.bound, given.bound)
-                self._open(cover, [Branch(given.cube, bound, job.share * given.share)])
+            given = report.donation
+            for cube, bound, share in [given] if given else report.given:
+                self._open(cover, [Branch(cube, min(job.bound, bound), job.share * share)])
             job.bound, job.open_share = min(job.bound, report.bound), report.open_share
             if report.frontier is not None:
                 job.frontier = report.frontier
@@ -192,6 +196,20 @@ class ProofState:
     def cut(self, cover: Cover, job: Job, variable: int) -> None:
         halves = ((*job.cube, literal) for literal in (2 * variable, 2 * variable + 1))
         self._replace(cover, job, [Branch(half, job.bound, job.share / 2) for half in halves])
+
+    def bundle(self, cover: Cover, jobs: Iterable[Job]) -> None:
+        """Replace jobs by one whose frontier is their cubes, since a group takes many at once."""
+        taken = [job for job in jobs if cover.jobs.pop(job.number, None)]
+        cubes = [branch for job in taken for branch in job.remains()]
+        for job in taken:
+            cover.on_change(job)
+        if cubes:
+            size = sum(branch.share for branch in cubes)
+            job = Job(next(self._numbers), (), max(branch.bound for branch in cubes), size)
+            job.frontier = [at._replace(share=at.share / (size or 1)) for at in cubes]
+            cover.jobs[job.number] = job
+            cover.on_change(job)
+        self._prove_if_closed(cover)
 
     def _add_cover(self, saved: SavedCover, aim: int = NO_SCORE) -> Cover:
         cover = Cover(saved.configuration, saved.is_cut, saved.floating_point, aim)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from minsat._engines.ilp.precision import trusts_highs
@@ -43,11 +43,11 @@ class Race:
         )
         return self.racers[-1]
 
-    def hold(self, racer: Racer, worker: int, job: Job | None, now: float) -> Hold:
+    def hold(self, racer: Racer, worker: int, job: Job | None, now: float, is_group: bool) -> Hold:
         """The worker's engine turns to this job, so what it held before is handed on."""
         if worker not in racer.held or racer.held[worker].job is not job:
             self.release(racer, worker)
-            racer.held[worker] = Hold(worker, job, now)
+            racer.held[worker] = Hold(worker, job, now, is_group)
         hold = racer.held[worker]
         hold.has_no_branch = False
         if job is not None:
@@ -68,14 +68,19 @@ class Race:
             return False
         assignment = found.assignment(self.problem.variables)
         self.state.offer(assignment, found.score, racer.configuration.name)
-        self._found = found
-        self._has_incumbent.clear()
+        self.pass_on(found)
         racer.work_at_improvement = racer.work + 1
         return True
 
+    def pass_on(self, found: Found) -> None:
+        """It goes to each worker with the next turn that can use it, unless a better one does."""
+        if self._found is None or found.score > self._found.score:
+            self._found = found
+            self._has_incumbent.clear()
+
     def take_report(self, racer: Racer, report: Report) -> None:
         if hold := racer.holds.get(report.job):
-            hold.has_no_branch = hold in racer.asked and report.donation is None
+            hold.has_no_branch = hold in racer.asked and not (report.donation or report.given)
             hold.pivot = report.pivot
             racer.asked.discard(hold)
         if racer.cover is not None:
@@ -83,10 +88,11 @@ class Race:
 
     def incumbent_for(self, worker: int) -> Found | None:
         """None if it was sent before. Only the score goes to every worker at once."""
-        if self.state.incumbent is None or worker in self._has_incumbent:
+        if self._found is None and self.state.incumbent is not None:
+            self._found = Found.of(0, self.state.score, self.state.incumbent)
+        if self._found is None or worker in self._has_incumbent:
             return None
         self._has_incumbent.add(worker)
-        self._found = self._found or Found.of(0, self.state.score, self.state.incumbent)
         return self._found
 
     def forget(self, worker: int) -> None:
@@ -117,19 +123,31 @@ class Field:
         saved: Sequence[SavedRace] = (),
         floor: int = NO_SCORE,
         may_use_floats: bool = True,
+        groups: Mapping[int, int] | None = None,
+        kind: type[ProofState] = ProofState,
     ) -> None:
         """A part with no score above `floor` counts as infeasible; such a race must not be saved.
 
         Saved work in floating point is kept only if this run could do it too.
         """
         numbers = itertools.count()
-        races = [Race(at, ProofState(part, numbers, floor)) for at, part in enumerate(parts)]
+        races = [Race(at, kind(part, numbers, floor)) for at, part in enumerate(parts)]
         for race, earlier in zip(races, saved, strict=False):
             race.state.resume(earlier, may_use_floats and trusts_highs(race.problem))
         self.races, self.workers = races, workers
+        self.groups = groups or {}
+        """The workers that are local coordinators, and how many ranks search for each."""
+        self.ranks = self.ranks_of(set(workers))
         self.open_parts = {race.part for race in races if race.state.proof is None}
         self.running: dict[int, Running] = {}
         self.idle: dict[int, None] = {}
         """In the order in which they fell idle."""
         self.lost: set[int] = set()
         self.short_of_memory: set[int] = set()
+
+    def size(self, worker: int) -> int:
+        return self.groups.get(worker, 1)
+
+    def ranks_of(self, workers: Collection[int]) -> int:
+        """How many ranks search for these workers."""
+        return len(workers) + sum(size - 1 for at, size in self.groups.items() if at in workers)

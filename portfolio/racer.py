@@ -21,6 +21,7 @@ class Hold:
     job: Job | None
     surveyed: float
     """When its frontier was last asked for."""
+    is_group: bool = False
     work: int = 0
     pivot: int | None = None
     """The variable by which its engine would cut it."""
@@ -95,7 +96,8 @@ class Racer:
         elif job.number in self.jobs:
             if len(self._donors) > 4 * len(self.holds):
                 self._donors = sorted({entry for entry in self._donors if self._is_current(entry)})
-            heapq.heappush(self._donors, (-job.size, job.number))
+            if self.donates or hold.is_group:
+                heapq.heappush(self._donors, (-job.size, job.number))
         else:
             del self.holds[job.number], self.held[hold.worker]
             self.asked.discard(hold)
@@ -107,6 +109,11 @@ class Racer:
         while self._free and (self._free[0][1] in self.holds or self._free[0][1] not in self.jobs):
             heapq.heappop(self._free)
         return self.jobs[self._free[0][1]] if self._free else None
+
+    def free_jobs(self) -> list[Job]:
+        """The largest first."""
+        numbers = dict.fromkeys(number for _, number in sorted(self._free))
+        return [self.jobs[at] for at in numbers if at in self.jobs and at not in self.holds]
 
     def best_donor(self) -> Hold | None:
         """That of the largest job which may have a branch to give, and has not been asked."""

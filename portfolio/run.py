@@ -25,9 +25,11 @@ def run(
     seed: int,
     should_stop: Callable[[], bool],
     watch: Callable[[], None],
+    memory_limit: int | None = None,
 ) -> None:
     """`watch` is called after each piece of news, and at least once a tick."""
-    load = Load([race.problem for race in coordinator.races], seed, next(_load_numbers))
+    parts = [race.problem for race in coordinator.races]
+    load = Load(parts, seed, next(_load_numbers), memory_limit)
     transport.load(load)
     ready: set[int] = set()
 

@@ -24,7 +24,9 @@ class Timeline:
         self._rows: dict[tuple[int, str], list[float]] = {}
         """For a lane and a configuration, the busy seconds in each column."""
 
-    def add(self, configuration: str, worker: int, since: float, until: float) -> None:
+    def add(
+        self, configuration: str, worker: int, since: float, until: float, busy: float = 1
+    ) -> None:
         start, end = max(0.0, since - self._started), until - self._started
         self._reach(end)
         key, step = (self._lanes[worker], configuration), self._step
@@ -32,7 +34,7 @@ class Timeline:
         column = int(start / step)
         while start < end:
             edge = min(end, (column + 1) * step)
-            row[column] += edge - start
+            row[column] += (edge - start) * busy
             start, column = edge, column + 1
 
     def _reach(self, seconds: float) -> None:

@@ -92,6 +92,10 @@ class _Link:
         return self._worker.budget
 
     @property
+    def trading_work(self) -> int:
+        return self._worker.trading_work
+
+    @property
     def memory(self) -> int:
         return self._worker.memory
 
@@ -296,8 +300,12 @@ class Worker:
         return max(0, self._turn.budget - self._work)
 
     @property
+    def trading_work(self) -> int:
+        return self._turn.trading_work
+
+    @property
     def memory(self) -> int:
-        return max(0, machine.memory_left(self._neighbours))
+        return max(0, machine.memory_left(self._neighbours, self._problem.memory_limit))
 
     def poll(self, work: int) -> bool:
         self._work += work
@@ -319,8 +327,9 @@ class Worker:
         return self.budget > 0 and self.best[self._turn.part] < self._turn.bound
 
     def _check_memory(self) -> None:
-        """Over its share, a worker gives up the running engine, unless that is all it has."""
-        if len(self._searches) > 1 and machine.memory_left(self._neighbours) < 0:
+        """Past a limit, it gives up the running engine; past a mere share, not its only one."""
+        limit = self._problem.memory_limit
+        if (limit or len(self._searches) > 1) and machine.memory_left(self._neighbours, limit) < 0:
             raise OutOfMemory("it passed this worker's share of the memory")
 
     def found(self, assignment: Assignment, score: int) -> None:

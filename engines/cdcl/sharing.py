@@ -37,8 +37,7 @@ class Sharing:
     def trade_if_due(self) -> None:
         work = self._solver.steps // STEPS_PER_WORK
         if work >= self._next_trade:
-            # Turns grow with the number of workers, and with them the coordinator's patience.
-            self._next_trade = work + max(TRADING_WORK, self._link.budget // 12)
+            self._next_trade = work + max(TRADING_WORK, self._link.trading_work)
             news = self._link.trade(self.offer())
             self.take([batch for batch in news if batch.formula == self._formula.digest])
 

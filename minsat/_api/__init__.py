@@ -93,6 +93,7 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_every: float = 60,
     work_limit: int | None = None,
+    memory_limit: int | str | None = None,
 ) -> Result:
     """Satisfy the hard clauses and the least soft weight; with `maxsat`, the most.
 
@@ -121,6 +122,7 @@ def solutions(
     stop_at: Number | float | None = None,
     assumptions: Assumptions | None = None,
     over: Assumptions | None = None,
+    memory_limit: int | str | None = None,
 ) -> Iterator[Result]:
     """Yield every solution once, best first. The status of those after the optima is "feasible".
 

@@ -26,7 +26,7 @@ from minsat._questions.posing import Question, parse_gap, parse_value
 from minsat._results.provenance import provenance
 from minsat._results.result import Answer, Result
 from minsat._solving.in_turn import InTurn
-from minsat._solving.options import Observer, Options, Underway
+from minsat._solving.options import Observer, Options, Underway, parse_memory
 from minsat._solving.output import Output
 from minsat._solving.ranking import INCOMPLETE, Ranking
 
@@ -60,6 +60,7 @@ class Settings(NamedTuple):
     checkpoint: str | os.PathLike[str] | None
     checkpoint_every: float | None
     work_limit: int | None
+    memory_limit: int | str | None
 
     @staticmethod
     def among(arguments: Mapping[str, Any]) -> Settings:
@@ -80,12 +81,16 @@ class Settings(NamedTuple):
         exact, proof = bool(self.exact), None if self.proof is None else os.fspath(self.proof)
         options = Options(started, self.time_limit, self.seed, names, None, exact, question, proof)
         described = partial(provenance, self._written(options), self.seed)
-        return replace(options, work_limit=self.work_limit, provenance=described)
+        memory = parse_memory(self.memory_limit)
+        return replace(
+            options, work_limit=self.work_limit, memory_limit=memory, provenance=described
+        )
 
     def _written(self, options: Options) -> list[str]:
         """Those that steer the search, and are given."""
         given = self._asdict() | {"configs": options.configurations}
-        names = "workers", "time_limit", "work_limit", "configs", "exact", "gap", "stop_at"
+        limits = "time_limit", "work_limit", "memory_limit"
+        names = "workers", *limits, "configs", "exact", "gap", "stop_at"
         return [f"{name}={given[name]!r}" for name in names if given[name] is not None]
 
 

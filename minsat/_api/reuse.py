@@ -70,7 +70,7 @@ class Memory:
         start, cost = self._start(instance, alike, question, sign)
         is_settled = bool(question.unbeaten) and cost == sign * question.unbeaten[0]
         is_edited = bool(alike) and isinstance(self._stated, StatedClauses | Growth)
-        is_free = options.racing is None and options.work_limit is None
+        is_free = options.racing is None and options.work_limit is options.memory_limit is None
         if is_edited and may_bound and is_free and not is_settled:
             best = self._continuation.optimum(self._stated, instance, self._cube, wants_stop)
             if best is not None:

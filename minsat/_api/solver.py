@@ -75,6 +75,7 @@ class Solver:
         checkpoint: str | os.PathLike[str] | None = None,
         checkpoint_every: float = 60,
         work_limit: int | None = None,
+        memory_limit: int | str | None = None,
     ) -> Result:
         """As `minsat.solve`. Ctrl-C ends it as `interrupt` does."""
         settings, is_stopped = Settings.among(locals()), self._interrupted.is_set

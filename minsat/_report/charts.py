@@ -195,7 +195,11 @@ def timeline(record: Record) -> str:
 
 def occupancy(record: Record) -> str:
     """All lanes added up."""
-    sizes = [lane.last_rank - lane.first_rank + 1 for lane in record.lanes]
+    ranks, _, counts = np.array(record.rank_seconds, float).reshape(-1, 3).T
+    spans = [(lane.first_rank, lane.last_rank) for lane in record.lanes]
+    sizes = [last - first + 1 for first, last in spans]
+    if counts.sum() > len(ranks):
+        sizes = [max(1, counts[(first <= ranks) & (ranks <= last)].sum()) for first, last in spans]
     tops = np.average(_shares(record), axis=0, weights=sizes).cumsum(axis=0)
     edges = record.earlier_seconds + record.step * np.arange(tops.shape[1] + 1)
     out = io.StringIO()

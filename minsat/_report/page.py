@@ -131,11 +131,14 @@ def _timeline(record: Record) -> Iterator[str]:
         yield figure(charts.occupancy(record), "The share of all ranks in each configuration")
     yield figure(charts.timeline(record), "The configurations that each rank ran over time")
     notes = []
-    if (size := record.lanes[0].last_rank - record.lanes[0].first_rank + 1) > 1:
+    seconds = {rank: mean for rank, mean, _ in record.rank_seconds}
+    searching = sum(count for *_, count in record.rank_seconds)
+    if searching > len(seconds):
+        notes.append("A local coordinator's rank stands for its whole group.")
+    elif (size := record.lanes[0].last_rank - record.lanes[0].first_rank + 1) > 1:
         notes.append(f"A row is {size:,} neighbouring ranks, and its colour their mixture.")
-    seconds = record.rank_seconds
-    if record.workers > len(seconds):
-        notes.append(f"{counted(record.workers - len(seconds), 'rank')} got no work.")
+    if record.workers > searching:
+        notes.append(f"{counted(record.workers - searching, 'rank')} got no work.")
     elif len(seconds) > FEW_LANES:
         laziest = min(seconds, key=seconds.__getitem__)
         notes.append(

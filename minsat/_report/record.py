@@ -57,7 +57,8 @@ class Record(NamedTuple):
     history: list[Moment]
     configurations: dict[str, Share]
     """The busiest first."""
-    rank_seconds: dict[int, float]
+    rank_seconds: list[tuple[int, float, int]]
+    """A rank or a group: its number, the mean seconds of those that search, and their count."""
     step: float
     lanes: list[Lane]
     costs: list[tuple[str, Number]]
@@ -109,7 +110,7 @@ def _record(answer: Answer, file_name: str) -> Record:
         earlier_seconds=_seconds(earlier),
         history=sorted(history, key=lambda moment: moment.seconds),
         configurations=dict(sorted(shares.items(), key=lambda item: -item[1].seconds)),
-        rank_seconds={_count(e, "rank"): _seconds(e) for e in member(stats, "ranks", list, [])},
+        rank_seconds=list(map(_rank, member(stats, "ranks", list, []))),
         step=_seconds(timeline, "step"),
         lanes=list(map(_lane, lanes)),
         costs=[
@@ -135,6 +136,11 @@ def _seconds(holder: object, key: str = "seconds") -> float:
 
 def _count(holder: object, key: str) -> int:
     return int(_amount(member(holder, key, int, 0), key))
+
+
+def _rank(entry: object) -> tuple[int, float, int]:
+    workers = max(1, _count(entry, "workers"))
+    return _count(entry, "rank"), _seconds(entry) / workers, workers
 
 
 def _lane(entry: object) -> Lane:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import json
+import os
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
@@ -16,6 +17,8 @@ from minsat._basics.errors import InputError, printable
 FORMAT_VERSION = 1
 SETTINGS, TABLE, RUNS, ROW_SUFFIX = "batch.json", "results.csv", "runs", ".row"
 COLUMNS = ("file", "config", "seed", "status", "objective", "bound", "seconds", "nodes", "note")
+UNFINISHED = "unfinished"
+ESCAPES = str.maketrans({"\\": r"\\", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 FORMULA_STARTS = tuple("=+-@\t\r")
 """A spreadsheet would run a cell that begins with one of these."""
 
@@ -98,3 +101,14 @@ def table(rows: Sequence[Row]) -> bytes:
         file = "./" * row.file.startswith(FORMULA_STARTS) + row.file
         writer.writerow([file, *row[1:8], "'" * note.startswith(FORMULA_STARTS) + note])
     return text.getvalue().encode(errors="backslashreplace")
+
+
+def short_table(rows: Sequence[Row], first_path: str) -> bytes:
+    """Separated by tabs, with the files of the first folder named from there."""
+    lines, start = ["file\tstatus\tobjective\tbound\tnodes\tseconds"], os.path.normpath(first_path)
+    for row in rows:
+        seconds = None if row.nodes is None else row.seconds
+        cells = row.status, row.objective, row.bound, row.nodes, seconds
+        name = row.file.removeprefix(start + os.sep).translate(ESCAPES)
+        lines.append("\t".join([name, *("" if cell is None else str(cell) for cell in cells)]))
+    return os.fsencode("\n".join([*lines, ""]))

@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any, NamedTuple, Protocol
 
 from minsat._basics.errors import InputError, printable
 from minsat._basics.weights import Number
 from minsat._engines.configurations import CONFIGURATIONS
+from minsat._portfolio.machine import LEAST_LIMIT
 from minsat._portfolio.scheduler.forecast import Forecast
 from minsat._questions.posing import Question
 from minsat._results.result import Answer
+
+
+def parse_memory(limit: object) -> int | None:
+    """Bytes, from a number of them or from text such as 4G, 1.5GiB or 500M. K is 1,024."""
+    if limit is None:
+        return None
+    found = re.fullmatch(r"([0-9]{1,18}(?:\.[0-9]{1,9})?) ?(?:([KMGT])I?)?B?", str(limit).upper())
+    if found is None:
+        raise InputError(f"the memory limit must be bytes, or such as 4G or 500M, not {limit!r}")
+    size = int(Fraction(found[1]) * 1024 ** " KMGT".index(found[2] or " "))
+    if size < LEAST_LIMIT:
+        least = f"{LEAST_LIMIT >> 20}M"
+        raise InputError(f"the memory limit is {size:,} bytes, but a worker needs {least} at least")
+    return size
 
 
 @dataclass(frozen=True)
@@ -30,6 +47,8 @@ class Options:
     verbose: bool = False
     work_limit: int | None = None
     provenance: Callable[[], dict[str, Any]] | None = None
+    memory_limit: int | None = None
+    """For each worker, in bytes."""
 
     def __post_init__(self) -> None:
         limit = self.time_limit

@@ -51,7 +51,7 @@ class Solve:
         """The same, but in the weights of the search, which may be rounded."""
         self._options, self._transport, self._observer = options, transport, observer
         self._prepared: Prepared | None = None
-        self._organise(Field([], transport.workers), SURVEY_SECONDS)
+        self._organise(Field([], transport.workers, groups=transport.groups), SURVEY_SECONDS)
         self._solution: Solution | None = None
         self._history = History(self._past)
         self._is_settled = False
@@ -136,9 +136,10 @@ class Solve:
     def _race(self, prepared: Prepared) -> None:
         exact, site = self._options.exact, self._proof.site if self._proof else None
         parts = [replace(p, exact=exact, proof=site) for p in prepared.translation.presolved.parts]
+        memory = self._options.memory_limit
         for part in parts if len(self._transport.workers) > 1 else ():
             # The workers on this machine have not taken their shares yet, so half is free to use.
-            derive_conflicts(part, lambda: memory_left(2))
+            derive_conflicts(part, lambda: memory_left(2, memory))
         self._set_up_race(parts, prepared)
         # An earlier run may have shown a floating-point bound that this one has reopened.
         if self._past.runs and (bound := self._bound()) is not None:
@@ -146,9 +147,9 @@ class Solve:
         self._publish(prepared)
         self._look_at_bound()
         if not self._coordinator.proved and not self._should_stop():
-            seed = self._options.seed
+            coordinator, seed = self._coordinator, self._options.seed
             try:
-                run(self._coordinator, self._transport, seed, self._should_stop, self._watch)
+                run(coordinator, self._transport, seed, self._should_stop, self._watch, memory)
             except NoConfiguration as refusal:
                 raise InputError(str(refusal)) from None
             self._publish(prepared)
@@ -169,7 +170,8 @@ class Solve:
         racing = (CONFIGURATIONS[name] for name in self._options.racing or CONFIGURATIONS)
         may_use_floats = any(each.traits.floating_point for each in racing)
         workers, saved = self._transport.workers, prepared.with_hints(saved)
-        self._organise(Field(parts, workers, saved, floor, may_use_floats), survey_seconds)
+        field = Field(parts, workers, saved, floor, may_use_floats, self._transport.groups)
+        self._organise(field, survey_seconds)
 
     def _organise(self, field: Field, survey_seconds: float) -> None:
         options, note = self._options, self._observer.note
@@ -303,14 +305,14 @@ class Solve:
         forecast = work_left(self._coordinator.races, self._scheduler.standings)
         work = self._coordinator.ledger.total.work
         busy_seconds = sum(effort.seconds for effort in self._coordinator.ledger.by_worker.values())
-        return forecast and forecast.times(busy_seconds / work / len(self._coordinator.workers))
+        return forecast and forecast.times(busy_seconds / work / self._coordinator.field.ranks)
 
     def progress(self) -> Progress:
         coordinator, bound = self._coordinator, self._bound()
         closed = min((race.closed_share() for race in coordinator.races), default=1.0)
-        busy = len(coordinator.running) - len(coordinator.overdue)
+        busy = coordinator.field.ranks_of(coordinator.running.keys() - coordinator.overdue)
         seconds, nodes = self._options.seconds(), coordinator.ledger.total.nodes
-        workers = len(coordinator.workers)
+        workers = coordinator.field.ranks
         return Progress(
             seconds, self.objective, bound or 0, closed, nodes, busy, workers, self._seconds_left()
         )
@@ -330,7 +332,7 @@ class Solve:
             "nodes": self._coordinator.ledger.total.nodes,
             "work": self._coordinator.ledger.total.work,
             "seconds": round(self._options.seconds(), 3),
-            "workers": len(self._transport.workers),
+            "workers": self._coordinator.field.ranks,
             "input": describe_input(self._options.input_name, posed and posed.instance),
             "estimated_seconds_left": float(f"{left.likely:.3g}") if left else None,
             "assumptions": list(posed.assumptions) if posed else [],

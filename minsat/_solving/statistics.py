@@ -77,8 +77,11 @@ def describe_work(coordinator: Coordinator) -> dict[str, Any]:
         (turn.configuration, rank, since) for rank, (*_, turn, since) in coordinator.running.items()
     ]
     for name, rank, since in running:
-        by_name.setdefault(name, _entry(Effort()))["seconds"] += now - since
-        by_rank.setdefault(rank, _entry(Effort()))["seconds"] += now - since
+        seconds = (now - since) * coordinator.field.size(rank)
+        by_name.setdefault(name, _entry(Effort()))["seconds"] += seconds
+        by_rank.setdefault(rank, _entry(Effort()))["seconds"] += seconds
+    for rank in by_rank.keys() & coordinator.field.groups.keys():
+        by_rank[rank]["workers"] = coordinator.field.size(rank)
     for entry in (*by_name.values(), *by_rank.values()):
         entry["seconds"] = round(entry["seconds"], 3)
     return {

@@ -9,7 +9,7 @@ from contextlib import closing
 
 from minsat._engines.configurations import Role
 
-from ..moves import AskForBranch, HandOn, Move, Moves, Run
+from ..moves import AskForBranch, Bundle, HandOn, Move, Moves, Run
 from ..race import Field
 from ..racer import Racer
 from . import tuning
@@ -31,7 +31,7 @@ class Scheduler:
         """With `names`, only those configurations race."""
         self.standings: dict[int, Standing] = {}
         """By part, from its first turn on."""
-        self._field, self._workers, self._names = field, len(field.workers), names
+        self._field, self._workers, self._names = field, field.ranks, names
         self._started, self._note, self._verbose = started, note, verbose
         self._seconds = 0.0
         self._neediest = [(0, part) for part in sorted(field.open_parts)]
@@ -39,31 +39,35 @@ class Scheduler:
     def place(self, now: float, first: Sequence[int]) -> Moves:
         """Find work for the `first` idle workers, then for the others until one finds none.
 
-        Idle workers with room differ only in their paused jobs, so thousands need not be tried.
+        Idle workers with room differ only in their paused jobs, and in being groups or not. So
+        thousands need not be tried.
         """
-        self._seconds, idle = now - self._started, self._field.idle
+        self._seconds, idle, groups = now - self._started, self._field.idle, self._field.groups
         for worker in first:
             if worker in idle:
                 yield from self._find_work(worker)
-        passed_over: set[int] = set()
-        while (other := next((each for each in idle if each not in passed_over), None)) is not None:
-            yield from self._find_work(other)
-            if other in idle and other not in self._field.short_of_memory:
-                break
-            passed_over.add(other)
+        for is_group in (True, False) if groups else (False,):
+            passed_over: set[int] = set()
+            while True:
+                alike = (at for at in idle if (at in groups) == is_group and at not in passed_over)
+                if (other := next(alike, None)) is None:
+                    break
+                yield from self._find_work(other)
+                if other in idle and other not in self._field.short_of_memory:
+                    break
+                passed_over.add(other)
 
     def after_turn(self, racer: Racer, worker: int) -> Moves:
+        yield from self._cut_if_wanted(racer, worker)
+        yield from self.standings[racer.part].climb()
+
+    def _cut_if_wanted(self, racer: Racer, worker: int) -> Moves:
+        """Cutting loses the cube's work, so deeper cubes are given longer. A group cuts its own."""
         standing, hold = self.standings[racer.part], racer.held.get(worker)
         is_wanted = racer in standing.wants_cubes and racer in standing.race.racers
-        # Cutting loses the cube's work, so deeper cubes are given longer.
-        if (
-            is_wanted
-            and hold
-            and hold.job
-            and hold.work >= tuning.CUBE_WORK * len(hold.job.cube) ** 2
-        ):
-            yield from standing.cut(racer, hold.job, hold.pivot)
-        yield from standing.climb()
+        if is_wanted and hold and hold.job and not hold.is_group:  # noqa: SIM102
+            if hold.work >= tuning.CUBE_WORK * len(hold.job.cube) ** 2:
+                yield from standing.cut(racer, hold.job, hold.pivot)
 
     def each_round(self) -> Moves:
         """Hand on paused jobs that others want to share, but that have no branch to give.
@@ -124,14 +128,15 @@ class Scheduler:
             if awaits_donation and (racer.work or racer.held or workers_here <= len(queue)):
                 continue
             # What a seated worker holds beside its strong racer hardly runs.
-            holders = len(racer.held) - len(seated & racer.held.keys())
+            holders = self._field.ranks_of(racer.held) - len(seated & racer.held.keys())
             lacking = math.ceil(shares[racer] * workers_here) - holders
+            if worker in self._field.groups and worker not in racer.held:
+                yield from self._bundle(racer, worker)
             job = racer.held[worker].job if worker in racer.held else racer.largest_free_job()
             # Each worker has its own seed, so a finder can run on any number of them.
             if job or (racer.cover is None and (worker in racer.held or lacking > 0)):
-                yield Run(
-                    racer, worker, job, self._budget(racer), self._may_compile(standing, racer)
-                )
+                budget = self._budget(racer) * self._field.size(worker)
+                yield Run(racer, worker, job, budget, self._may_compile(standing, racer))
                 return True
             if may_split and lacking > 0 and not awaits_donation:
                 awaits_donation = yield from self._ask_for_cubes(standing, racer, lacking)
@@ -140,6 +145,12 @@ class Scheduler:
                 yield from self._ask_for_cubes(standing, racer, self._workers)
             )
         return awaits_donation
+
+    def _bundle(self, racer: Racer, group: int) -> Moves:
+        """Its fair part of the free jobs, among all that are idle."""
+        free, size = racer.free_jobs(), self._field.size(group)
+        if len(jobs := free[:: max(1, self._field.ranks_of(self._field.idle) // size)][:size]) > 1:
+            yield Bundle(racer, jobs)
 
     def _queue(self, standing: Standing, worker: int, is_seated: bool) -> list[Racer]:
         """Those furthest behind their share come first. In a large race, all start at once."""
@@ -159,6 +170,12 @@ class Scheduler:
             racer.awaits_compiler and not self._may_compile(standing, racer)
         ):
             return False
+        if worker in self._field.groups and worker not in racer.held:
+            # A racer whose share is far from filling a group is left to the single workers.
+            shares = {each: share for each, share in standing.shares().items() if not each.is_whole}
+            half = self._field.size(worker) / self._workers / 2
+            if racer not in shares or shares[racer] < min(half, max(shares.values())):
+                return False
         if racer.cover and racer.cover.is_cut and worker not in racer.held and self._workers > 1:
             # A second engine of the same configuration would only cost this worker memory.
             twins = (r for r in standing.race.racers if r.configuration is racer.configuration)
@@ -187,12 +204,15 @@ class Scheduler:
         """Whether any donation is on its way."""
         if racer.cover and racer.cover.is_cut:
             standing.wants_cubes.add(racer)
-        most = min(most, len(self._field.idle)) * racer.donates
-        while len(racer.asked) < most and (donor := racer.best_donor()):
-            yield AskForBranch(racer, donor)
+        yield from self._ask(racer, min(most, len(self._field.idle)))
         return bool(racer.asked)
 
+    def _ask(self, racer: Racer, most: int) -> Moves:
+        while len(racer.asked) < most and (donor := racer.best_donor()):
+            yield AskForBranch(racer, donor)
+
     def _budget(self, racer: Racer) -> int:
-        had = racer.work // max(1, len(racer.held))
-        shortest = max(tuning.FIRST_TURN, tuning.TURN_PER_WORKER * self._workers)
+        """For each rank."""
+        had = racer.work // max(1, self._field.ranks_of(racer.held))
+        shortest = max(tuning.FIRST_TURN, tuning.TURN_PER_WORKER * len(self._field.workers))
         return max(shortest, min(int(had * tuning.TURN_GROWTH), tuning.LONGEST_TURN))

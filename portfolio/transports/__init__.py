@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from ..messages import Load, News, Order
@@ -13,6 +13,10 @@ class Transport(Protocol):
 
     @property
     def workers(self) -> Sequence[int]: ...
+
+    @property
+    def groups(self) -> Mapping[int, int]:
+        """The workers that are local coordinators, and how many ranks search for each."""
 
     def load(self, problem: Load) -> None:
         """Send the problem to every worker, before any order that is about it."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 import atexit
 import importlib
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from queue import Empty, Queue, SimpleQueue
 
 from ..errors import describe
@@ -28,15 +28,16 @@ def import_ahead() -> None:
 class WorkerThread:
     def __init__(self, rank: int, tell: Callable[[News], None], neighbours: int) -> None:
         self.orders: SimpleQueue[Order] = SimpleQueue()
+        self.neighbours = neighbours
         self._thread = threading.Thread(
-            target=self._serve, args=[rank, tell, neighbours], name="minsat-worker", daemon=True
+            target=self._serve, args=[rank, tell], name="minsat-worker", daemon=True
         )
 
-    def _serve(self, rank: int, tell: Callable[[News], None], neighbours: int) -> None:
+    def _serve(self, rank: int, tell: Callable[[News], None]) -> None:
         try:
             from ..worker import Worker
 
-            Worker(rank, self.orders, tell, neighbours).serve()
+            Worker(rank, self.orders, tell, self.neighbours).serve()
         except BaseException as error:
             tell(Failed(describe(error)))
 
@@ -63,6 +64,10 @@ class InlineTransport:
     @property
     def workers(self) -> Sequence[int]:
         return [0]
+
+    @property
+    def groups(self) -> Mapping[int, int]:
+        return {}
 
     def load(self, problem: Load) -> None:
         self._own.start(problem)

@@ -3,33 +3,44 @@
 from __future__ import annotations
 
 import hashlib
-import pickle
 import struct
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections import deque
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
+from functools import cached_property
 from pathlib import Path
 from queue import Empty, Queue
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import MixedVersions, describe
 from ..machine import ranks_on_machine
-from ..messages import Failed, Interrupted, Load, News, Order
+from ..messages import Failed, Interrupted, Load, News, Order, Stop
+from .delivery import Delivery, Piece
 from .inline import InlineTransport, WorkerThread, import_ahead
+from .layout import Role, Whereabouts, group_size, roles
+from .parcel import Address, sharing_circle
 from .post import Post
 
 if TYPE_CHECKING:
     from mpi4py import MPI
 
-# With more ranks than this, coordinating is rank 0's only job.
-FEW_RANKS = 64
-# The size of the pickled problem, and the digest of rank 0's program. Every release keeps this.
+# The first broadcast, which every release keeps: the size of a second one, and the digest of rank
+# 0's program. Only early releases have a second one, in parts of this size.
+PART_BYTES = 1 << 30
 HEADER = struct.Struct("<q32s")
 OTHER_VERSION = "other version"
-# At the end, how long rank 0 waits without word from any rank that has yet to leave.
+# How long rank 0 waits without word from any rank that has yet to say where it is, or to leave.
 GRACE_SECONDS = 5.0
 # The same where some rank has never spoken: it may still be importing from a busy file system.
 START_SECONDS = 30.0
+
+
+class _About(NamedTuple):
+    """An order. A problem comes by another way, and may overtake the orders for the one before."""
+
+    load: int
+    order: Order
 
 
 class _Finish(NamedTuple):
@@ -55,19 +66,17 @@ def private_copy(comm: MPI.Comm) -> MPI.Comm:
     return copy
 
 
-def count_neighbours(comm: MPI.Comm) -> int:
-    """How many ranks share this machine's memory. Every rank must call it.
-
-    The launcher's word comes first, because asking MPI is a blocking call.
-    """
+def _whereabouts() -> Whereabouts:
     from mpi4py import MPI
 
-    if told := ranks_on_machine(MPI.COMM_WORLD.size):
-        return told
-    node = comm.Split_type(MPI.COMM_TYPE_SHARED)
-    neighbours = node.size
-    node.Free()
-    return neighbours
+    return Whereabouts(MPI.Get_processor_name(), sharing_circle())
+
+
+def _neighbours(role: Role) -> int:
+    """The launcher's word comes first, as it counts ranks beyond our communicator too."""
+    from mpi4py import MPI
+
+    return ranks_on_machine(MPI.COMM_WORLD.size) or role.neighbours
 
 
 def _digest() -> bytes:
@@ -82,57 +91,76 @@ class MpiTransport(InlineTransport):
     """Rank 0's end, while the other ranks are in `serve`."""
 
     def __init__(self, comm: MPI.Comm) -> None:
-        super().__init__(count_neighbours(comm))
+        super().__init__()
         self.verdict: object = None
         """What `serve` returns on the other ranks."""
         self.silent_ranks: set[int] = set()
         """After `close`: those that never answered. MPI cannot be finalised while there are any."""
         self._heard: set[int] = set()
         self._post = Post(comm)
-        self._broadcast: list[memoryview] = []
+        self._header = HEADER.pack(0, _digest())
+        self._post.requests.append(comm.Ibcast(self._header))
+        self._early: deque[tuple[int, Any]] = deque()
         self._own_problem: Load | None = None
+        self._load = -1
+
+    @cached_property
+    def _roles(self) -> list[Role]:
+        """Dealt as late as can be, so that the ranks have had time to say where they are."""
+        size, places = self._post.comm.size, {0: _whereabouts()}
+        deadline = time.monotonic() + GRACE_SECONDS
+        while len(places) + len(self._early) < size and time.monotonic() < deadline:
+            if (received := self._post.receive()) is None:
+                time.sleep(self._post.pause())
+            elif isinstance(received[1], Whereabouts):
+                places[received[0]], deadline = received[1], time.monotonic() + GRACE_SECONDS
+            else:
+                self._early.append(received)
+        dealt = roles([places.get(rank) for rank in range(size)], group_size())
+        for rank in range(1, size):
+            self._post.send(rank, dealt[rank])
+        self._own.neighbours = _neighbours(dealt[0])
+        return dealt
+
+    @cached_property
+    def _delivery(self) -> Delivery:
+        return Delivery(self._post, self._roles[0])
 
     @property
     def workers(self) -> Sequence[int]:
-        size = self._post.comm.size
-        return range(size > FEW_RANKS, size)
+        return self._roles[0].members
+
+    @property
+    def groups(self) -> Mapping[int, int]:
+        sizes = {rank: len(self._roles[rank].members) for rank in self.workers if rank > 0}
+        return {rank: size for rank, size in sizes.items() if size}
 
     def load(self, problem: Load) -> None:
-        self._own_problem = problem if 0 in self.workers else None
-        pickled = pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)
-        if not self._broadcast:
-            self._start_broadcast(pickled)
-        else:
-            # By now the ranks wait for orders, and not for a broadcast.
-            for rank in range(1, self._post.comm.size):
-                self._post.send(rank, pickled)
+        self._load, self._own_problem = problem.number, problem if 0 in self.workers else None
+        self._delivery.start(problem)
         self._start_own_worker()
 
     def _start_own_worker(self) -> None:
-        """Start it once the broadcast is over, whose polls would otherwise wait for the GIL."""
+        """Start it once the problem has left, whose polls would otherwise wait for the GIL."""
         if self._own_problem is not None and not self._post.is_hurrying():
             super().load(self._own_problem)
             self._own_problem = None
 
-    def _start_broadcast(self, pickled: bytes) -> None:
-        self._broadcast = [memoryview(HEADER.pack(len(pickled), _digest())), memoryview(pickled)]
-        for buffer in self._broadcast:
-            self._post.broadcast(buffer)
-
     def send(self, worker: int, order: Order) -> None:
         if worker != 0:
-            self._post.send(worker, order)
+            self._post.send(worker, _About(self._load, order))
         elif self._own_problem is None:
             super().send(worker, order)
 
     def receive(self, timeout: float) -> tuple[int, News] | None:
         self._start_own_worker()
         deadline = time.monotonic() + timeout
-        received = super().receive(0) or self._post.receive()
+        received = self._early.popleft() if self._early else super().receive(0)
+        received = received or self._post.receive()
         while received is None and time.monotonic() < deadline:
             received = super().receive(self._post.pause()) or self._post.receive()
             self._start_own_worker()
-        if received is None:
+        if received is None or isinstance(received[1], Whereabouts):
             return None
         self._heard.add(received[0])
         if isinstance(received[1], str):
@@ -143,13 +171,12 @@ class MpiTransport(InlineTransport):
         return received
 
     def close(self) -> None:
-        if not self._broadcast:
-            self._start_broadcast(b"")
         self.silent_ranks = set(range(1, self._post.comm.size))
         for rank in self.silent_ranks:
             self._post.send(rank, _Finish(self.verdict))
         super().close()
-        deadline = time.monotonic() + (GRACE_SECONDS if self._has_heard_all() else START_SECONDS)
+        has_heard_all = self._heard >= self.silent_ranks
+        deadline = time.monotonic() + (GRACE_SECONDS if has_heard_all else START_SECONDS)
         while self.silent_ranks and time.monotonic() < deadline:
             received = self._post.receive()
             if received is None:
@@ -160,58 +187,120 @@ class MpiTransport(InlineTransport):
         for rank in range(1, self._post.comm.size):
             self._post.send(rank, _Leave())
         self._post.flush(deadline)
+        if self._load >= 0:
+            self._delivery.close()
 
-    def _has_heard_all(self) -> bool:
-        return len(self._heard - {0}) == self._post.comm.size - 1
+
+class _Rank:
+    """A rank other than 0: a worker, or a local coordinator."""
+
+    def __init__(self, post: Post, role: Role) -> None:
+        self._post, self._role, self._load = post, role, -1
+        self._delivery = Delivery(post, role)
+        self.outbox: Queue[News] = Queue()
+        self._worker = WorkerThread(post.comm.rank, self.outbox.put, _neighbours(role))
+        self._relay = None
+        if role.members:
+            from ..group.relay import Relay
+
+            self._relay, post.role = Relay(role.members), "coordinator"
+
+    def take(self, sender: int, message: Any) -> None:
+        if isinstance(message, Piece | Address):
+            try:
+                if problem := self._delivery.take(message):
+                    self._begin(problem)
+            except Exception as error:
+                self.outbox.put(Failed(describe(error)))
+        elif not isinstance(message, _About):
+            if self._relay and not isinstance(message, _Goodbye):
+                self._pass_on(self._relay.handle(sender, message, time.monotonic()))
+        elif message.load == self._load and self._relay:
+            self._pass_on(self._relay.obey(message.order, time.monotonic()))
+        elif message.load == self._load:
+            self._worker.orders.put(message.order)
+
+    def _begin(self, problem: Load) -> None:
+        self._load = problem.number
+        if self._relay:
+            self._pass_on(self._relay.obey(problem, time.monotonic()))
+        else:
+            self._worker.orders.put(Stop())
+            self._worker.start(problem)
+
+    def _pass_on(self, mail: Sequence[tuple[int, Any]]) -> None:
+        for rank, message in mail:
+            if rank < 0:
+                self._post.send(self._role.boss, message)
+            else:
+                self._post.send(rank, _About(self._load, message))
+
+    def wait(self) -> None:
+        if self._relay:
+            self._pass_on(self._relay.tick(time.monotonic()))
+        with suppress(Empty):
+            self._post.send(self._role.boss, self.outbox.get(timeout=self._post.pause()))
+
+    def close(self) -> None:
+        self._worker.stop()
+        self._delivery.close()
 
 
 def serve(comm: MPI.Comm, interrupted: Callable[[], bool] = lambda: False) -> object:
-    """Be a worker of rank 0 until it finishes; returns its verdict."""
-    post = Post(comm)
-    outbox: Queue[News | str] = Queue()
-    worker = WorkerThread(comm.rank, outbox.put, count_neighbours(comm))
-    pickled, is_same_version = _receive_broadcast(post)
-    try:
-        if not is_same_version:
-            outbox.put(OTHER_VERSION)
-        elif pickled:
-            worker.start(pickle.loads(pickled))
-    except Exception as error:
-        outbox.put(Failed(describe(error)))
-    del pickled
-    has_told_of_signal = False
-    while True:
-        while received := post.receive():
-            if isinstance(received[1], _Finish):
-                worker.stop()
-                _take_leave(post)
-                return received[1].verdict
-            order = received[1]
-            worker.orders.put(pickle.loads(order) if isinstance(order, bytes) else order)
-        if interrupted() and not has_told_of_signal:
-            has_told_of_signal = True
-            outbox.put(Interrupted())
-        with suppress(Empty):
-            post.send(0, outbox.get(timeout=post.pause()))
+    """Work for rank 0 until it finishes; returns its verdict."""
+    post, mail = Post(comm), deque[tuple[int, Any]]()
+    post.send(0, _whereabouts() if _is_same_version(post) else OTHER_VERSION)
+    with suppress(Exception):  # The worker's thread meets the same error, and reports it.
+        import_ahead()
+    while not isinstance(message := (received := _next(post))[1], Role | _Finish):
+        mail.append(received)
+    if isinstance(message, Role):
+        with closing(_Rank(post, message)) as rank:
+            has_told_of_signal = False
+            while not isinstance(message, _Finish):
+                if letter := mail.popleft() if mail else post.receive():
+                    if not isinstance(message := letter[1], _Finish):
+                        rank.take(*letter)
+                    continue
+                if interrupted() and not has_told_of_signal:
+                    has_told_of_signal = True
+                    rank.outbox.put(Interrupted())
+                rank.wait()
+    _take_leave(post)
+    return message.verdict
+
+
+def _next(post: Post) -> tuple[int, Any]:
+    while (received := post.receive()) is None:
+        time.sleep(post.pause())
+    return received
 
 
 def _take_leave(post: Post) -> None:
+    """No message may be left unread, or it could reach a later communicator.
+
+    A synchronous send ends only once it, and so all before it, has been received.
+    """
+    post.requests += [post.comm.issend(_Goodbye(), rank) for rank in post.addressees - {0}]
+    deadline = time.monotonic() + GRACE_SECONDS / 2
+    while not post.has_sent_all() and time.monotonic() < deadline:
+        if post.receive() is None:
+            time.sleep(post.pause())
     post.send(0, _Goodbye())
-    while post.receive() is None:
-        time.sleep(post.pause())
+    while not isinstance(_next(post)[1], _Leave):
+        pass
     post.flush()
 
 
-def _receive_broadcast(post: Post) -> tuple[bytearray, bool]:
-    """The pickled problem, and whether rank 0 runs the same program as this rank."""
+def _is_same_version(post: Post) -> bool:
     header = bytearray(HEADER.size)
-    post.broadcast(memoryview(header))
-    with suppress(Exception):  # The worker's thread meets the same error, and reports it.
-        import_ahead()
+    post.requests.append(post.comm.Ibcast(header))
     own_digest = _digest()
     post.flush()
     size, digest = HEADER.unpack(header)
-    pickled = bytearray(size)
-    post.broadcast(memoryview(pickled))
+    unread = memoryview(bytearray(size))
+    post.requests += [
+        post.comm.Ibcast(unread[at:][:PART_BYTES]) for at in range(0, size, PART_BYTES)
+    ]
     post.flush()
-    return pickled, digest == own_digest
+    return bool(digest == own_digest)

@@ -21,9 +21,6 @@ if TYPE_CHECKING:
 
 SHORTEST_SLEEP = 1e-4
 LONGEST_SLEEP = {"coordinator": 0.002, "worker": 0.005}
-# MPI 3 counts bytes in a signed 32-bit integer.
-BROADCAST_BYTES = 1 << 30
-LONG_BROADCAST_BYTES = 1 << 15
 BURST_SECONDS = 0.005
 HURRY_SECONDS = 1.0
 SLOWEST_BYTES_PER_SECOND = 5e6
@@ -47,28 +44,21 @@ class Post:
         self._status = MPI.Status()
         self._arriving: dict[int, deque[MPI.Request]] = {}
         self.requests: list[MPI.Request] = []
-        self._long_broadcasts: list[MPI.Request] = []
+        self._long_sends: list[MPI.Request] = []
         self._sends: list[MPI.Request] = []
-        self._role = "worker" if comm.rank else "coordinator"
+        self.addressees: set[int] = set()
+        self.role = "worker" if comm.rank else "coordinator"
         self._last_traffic = time.monotonic()
         self._hurry_until = 0.0
 
-    def send(self, rank: int, message: object) -> None:
-        """Start a send. If it does not complete at once it is long, and needs our polls."""
+    def send(self, rank: int, message: object, size: int = 0) -> None:
+        """Start a send. It needs our polls unless it completes at once. A long one has a size."""
         request = self.comm.isend(message, rank)
         if not request.Test():
-            self._sends.append(request)
-            self._hurry(0)
+            (self._long_sends if size else self._sends).append(request)
+            self._hurry(size)
+        self.addressees.add(rank)
         self._last_traffic = time.monotonic()
-
-    def broadcast(self, buffer: memoryview) -> None:
-        """Start a broadcast from rank 0. The buffer must outlive it."""
-        is_long = len(buffer) >= LONG_BROADCAST_BYTES
-        for start in range(0, len(buffer), BROADCAST_BYTES):
-            request = self.comm.Ibcast(buffer[start : start + BROADCAST_BYTES])
-            (self._long_broadcasts if is_long else self.requests).append(request)
-        if is_long:
-            self._hurry(len(buffer))
 
     def receive(self) -> tuple[int, Any] | None:
         """The next whole message, if any. It never blocks, as the sender may be frozen."""
@@ -95,15 +85,15 @@ class Post:
         return None
 
     def flush(self, deadline: float = math.inf) -> None:
-        while not self._test_in_a_burst() and time.monotonic() < deadline:
+        while not self.has_sent_all() and time.monotonic() < deadline:
             time.sleep(self.pause())
 
     def pause(self) -> float:
         quiet_seconds = 0 if self.is_hurrying() else time.monotonic() - self._last_traffic
-        return sleep_seconds(self._role, quiet_seconds)
+        return sleep_seconds(self.role, quiet_seconds)
 
     def is_hurrying(self) -> bool:
-        is_under_way = bool(self._long_broadcasts or self._sends or self._arriving)
+        is_under_way = bool(self._long_sends or self._sends or self._arriving)
         return is_under_way and time.monotonic() < self._hurry_until
 
     def _hurry(self, size: int) -> None:
@@ -111,11 +101,11 @@ class Post:
         self._hurry_until = max(self._hurry_until, time.monotonic() + seconds)
 
     def _goes_on(self, burst_ends: float) -> bool:
-        """Whether to poll again at once. An overdue broadcast still gets short bursts of polls."""
-        is_urgent = self.is_hurrying() or bool(self._long_broadcasts)
+        """Whether to poll again at once. An overdue long send still gets short bursts of polls."""
+        is_urgent = self.is_hurrying() or bool(self._long_sends)
         return is_urgent and time.monotonic() < burst_ends
 
-    def _test_in_a_burst(self) -> bool:
+    def has_sent_all(self) -> bool:
         burst_ends = time.monotonic() + BURST_SECONDS
         while not (is_done := self._test()) and self._goes_on(burst_ends):
             _give_way()
@@ -123,7 +113,7 @@ class Post:
 
     def _test(self) -> bool:
         """Whether all that was started is done."""
-        groups = self.requests, self._long_broadcasts, self._sends
+        groups = self.requests, self._long_sends, self._sends
         for requests in groups:
             requests[:] = [request for request in requests if not request.Test()]
         return not any(groups)

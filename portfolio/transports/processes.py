@@ -15,6 +15,7 @@ from minsat._engines.system.children import RARE_COLLECTION, end_child, parent_s
 
 from ..messages import Load, Lost, News, Order, TurnOver
 from .inline import InlineTransport, WorkerThread, import_ahead
+from .parcel import Address, Parcel
 
 # A worker that dies this often in a row without finishing a turn is not replaced again.
 MOST_IDLE_DEATHS = 5
@@ -51,6 +52,7 @@ class ProcessTransport(InlineTransport):
         super().__init__(neighbours=workers)
         self._children: dict[int, _Child] = {}
         self._pickled_problem = b""
+        self._parcel: Parcel | None = None
         self._idle_deaths: Counter[int] = Counter()
         try:
             for rank in range(1, workers):
@@ -66,9 +68,15 @@ class ProcessTransport(InlineTransport):
     def load(self, problem: Load) -> None:
         super().load(problem)
         if self._children:
-            self._pickled_problem = pickle.dumps(problem, pickle.HIGHEST_PROTOCOL)
+            self._close_parcel()
+            self._parcel = Parcel.of(problem, is_wanted_by_others=True)
+            self._pickled_problem = pickle.dumps(self._parcel.address or problem, 5)
             for child in self._children.values():
                 child.orders.put(self._pickled_problem)
+
+    def _close_parcel(self) -> None:
+        if self._parcel is not None:
+            self._parcel.close()
 
     def send(self, worker: int, order: Order) -> None:
         if worker == 0:
@@ -101,6 +109,7 @@ class ProcessTransport(InlineTransport):
         super().close()
         for child in self._children.values():
             end_child(child.process)
+        self._close_parcel()
 
 
 def main(rank: str, workers: str) -> None:
@@ -116,7 +125,10 @@ def main(rank: str, workers: str) -> None:
 
     worker = WorkerThread(int(rank), tell, int(workers))
     with suppress(EOFError, pickle.UnpicklingError):
-        worker.start(pickle.load(from_parent))
         while True:
-            worker.orders.put(pickle.load(from_parent))
+            order = pickle.load(from_parent)
+            if isinstance(order := order.open() if isinstance(order, Address) else order, Load):
+                worker.start(order)
+            elif order is not None:
+                worker.orders.put(order)
     os._exit(0)

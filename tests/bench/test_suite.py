@@ -183,7 +183,7 @@ def test_public_files_are_chosen_by_their_peer_and_its_time(tmp_path):
 def test_a_result_is_held_against_the_known_optimum(text, optimum, verdict, tmp_path, warm):
     (tmp_path / "graph").write_text(text)
     row = Known(tmp_path / "graph", "clique", optimum, "", 0)
-    assert optima.attempt(row, ["--workers", 1]).verdict == verdict
+    assert optima.attempts_on([row], ["--workers", 1])[row].verdict == verdict
 
 
 def test_bounds_fit_an_optimum_in_the_direction_of_the_task():

@@ -19,6 +19,7 @@ from tests.support.command import (
     started,
     survivors,
 )
+from tests.support.formulas import min_3sat_text
 from tests.support.network import mpirun_on_two_hosts
 
 pytestmark = pytest.mark.usefixtures("warm")
@@ -47,33 +48,37 @@ def test_a_launch_of_one_rank_has_the_workers_that_it_asks_for(launcher, medium_
     assert (" on 3 workers" in finished.stdout, "ignored" in finished.stdout) == (True, False)
 
 
-BROADCAST = """
+DELIVERY = """
+import minsat._launch.main
 from mpi4py import MPI
-from minsat._portfolio.transports import mpi, post
+from minsat._portfolio import worker
+from minsat._portfolio.transports import delivery
 
-naps = []
-real_pause = post.Post.pause
-post.Post.pause = lambda self: naps.append(real_pause(self)) or naps[-1]
-post.HURRY_SECONDS = 600
-comm, message = MPI.COMM_WORLD, bytes(range(256)) * 120_000
-received = memoryview(bytearray(message if comm.rank == 0 else len(message)))
-mail = post.Post(comm)
-mail.broadcast(received)
-mail.flush()
-is_hurried = all(nap == post.SHORTEST_SLEEP for nap in naps)
-findings = comm.gather((received == message, is_hurried, mpi.count_neighbours(comm)))
-if comm.rank == 0:
-    print(findings)
+def tell_where_it_lies(self, problem, load=worker.Worker._load):
+    at, maps = problem.parts[0].soft.literals.ctypes.data, open("/proc/self/maps").readlines()
+    spans = [([int(end, 16) for end in line.split()[0].split("-")], line) for line in maps]
+    (line,) = [line for (first, last), line in spans if first <= at < last]
+    name = line.split()[-2] if "memfd" in line else "apart"
+    self._tell(worker.Note(f"lies {name} {self._neighbours} {self._rank}"))
+    load(self, problem)
+
+worker.Worker._load, delivery.PIECE_BYTES = tell_where_it_lies, 100_000
+minsat._launch.main.main()
 """
 
 
 @pytest.mark.parametrize("hosts", [1, 2])
-def test_ranks_do_not_rest_while_a_long_broadcast_needs_their_polls(hosts, tmp_path):
+def test_the_ranks_of_a_host_read_one_copy_of_the_formula(hosts, tmp_path):
+    path = tmp_path / "large.cnf"
+    path.write_text(min_3sat_text(0, 10_000))
     prefix = mpirun("mpich", 4) if hosts == 1 else mpirun_on_two_hosts(tmp_path, 4)
-    # Without the launcher's count, MPI is asked which ranks share a host.
-    words = [*prefix, "env", "-u", "MPI_LOCALNRANKS", sys.executable, "-c", BROADCAST]
-    finished = run(words, env={"MPIR_CVAR_CH4_CMA_ENABLE": 0})
-    assert finished.stdout == f"{[(True, True, 4 // hosts)] * 4}\n", finished.stderr
+    # Without the launcher's count, the ranks' own word says which of them share a host.
+    words = [*prefix, "env", "-u", "MPI_LOCALNRANKS", sys.executable, "-c", DELIVERY, path]
+    finished = run([*words, "--config", "local", "--time-limit", 3], env={"MPIR_CVAR_CH4_CMA_ENABLE": 0})
+    told = [line.split()[1:3] for line in lines(finished.stdout, "c") if line.startswith("lies")]
+    assert len({name for name, _ in told} - {"apart"}) == hosts, finished.stdout + finished.stderr
+    assert [name for name, _ in told].count("apart") == 1, "only rank 0 has the original"
+    assert [int(count) for _, count in told] == [4 // hosts] * 4
 
 
 def test_a_large_formula_is_solved_on_two_hosts(tmp_path):

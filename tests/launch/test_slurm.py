@@ -66,6 +66,15 @@ def test_a_script_solves_a_file_of_any_name(script, env, workers, submit, tmp_pa
     assert not (tmp_path / "injected").exists()
 
 
+def test_two_levels_of_coordinators_span_the_nodes(submit, medium_file):
+    words = ["--ntasks-per-node=3", "--overcommit", MULTI_NODE, medium_file]
+    job = submit(*words, MINSAT_GROUP_SIZE=2, before='[ -z "$SLURM_PROCID" ] || hostname >&2')
+    assert job.wait_for_end() == DONE, job.output()
+    optimum = minsat.solve(minsat.read(medium_file)).objective
+    assert checked_objective(job.output(), medium_file) == optimum
+    assert any("workers" in rank for rank in result_of(job)["stats"]["ranks"])
+
+
 def test_a_job_is_warned_requeues_resumes_and_proves_the_optimum(submit, medium_file, tmp_path):
     medium_file = medium_file.rename(tmp_path / AWKWARD)
     # Uncompiled, the first run is hundreds of times too slow to finish before its warning.
@@ -183,8 +192,9 @@ def test_an_array_solves_each_file_once_and_makes_a_table(submit, tmp_path):
         "none": ["infeasible", "", ""],
         "broken": ["error", "", ""],
     }
-    for name in files:
-        assert len(lines((job.file("") / name / "output").read_text(), "s")) == 1
+    logs = [path.read_text() for path in job.file("").glob("runs/*/*.log")]
+    assert sorted(len(lines(log, "s")) for log in logs) == [0, 1, 1, 1]
+    assert job.file("").joinpath("results.csv").read_text().count(",default,0,") == 4
 
 
 def test_a_warned_array_still_makes_its_table(submit, endless_file, tmp_path):
@@ -193,11 +203,11 @@ def test_a_warned_array_still_makes_its_table(submit, endless_file, tmp_path):
     endless_file.rename(folder / "a")
     (folder / "b").write_text(GUESTS.read_text())
     job = submit("--array=1", ARRAY, folder)
-    wait_until((job.file("") / "a/result.json").exists, job.output)
+    wait_until(lambda: list(job.file("").glob("runs/*/*.json")), job.output)
     job.warn()
     assert job.wait_for_end() == DONE
     statuses = {name: cells[0] for name, cells in table_of(job).items()}
-    assert statuses == {"a": "feasible", "b": "unfinished"}
+    assert statuses == {"a": "unfinished", "b": "unfinished"}
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ import pytest
 from minsat._engines.configurations import CONFIGURATIONS
 from minsat._engines.problem import NO_SCORE
 from minsat._portfolio.coordinator import Coordinator
-from minsat._portfolio.moves import AskForBranch, Cut, Discard, Enter, HandOn, Run
+from minsat._portfolio.moves import AskForBranch, Bundle, Cut, Discard, Enter, HandOn, Run
 from minsat._portfolio.race import Field
 from tests.support.races import check_answer, play, setting
 
@@ -49,6 +49,8 @@ class RandomScheduler:
             yield from self.enter(race)
         elif (kind := rng.random()) < 0.5 and racer.held:
             yield AskForBranch(racer, rng.choice(list(racer.held.values())))
+        elif kind < 0.6:
+            yield Bundle(racer, rng.choices(list(racer.jobs.values()), k=3))
         elif kind < 0.75:
             yield HandOn(racer, job)
         elif kind < 0.9:
@@ -75,7 +77,9 @@ def test_no_scheduler_can_make_the_answer_wrong(batch):
     for seed in range(batch, RACES, BATCHES):
         (parts, brutes, rng), saved = setting(seed), ()
         for steps in (*rng.choice([(), (30, 80)]), 10**6):
-            field = Field(parts, range(rng.randint(1, 5)), saved)
+            workers = range(rng.randint(1, 5))
+            groups = {at: rng.randint(1, 3) for at in workers if seed % 2 and rng.random() < 0.5}
+            field = Field(parts, workers, saved, groups=groups)
             scheduler = RandomScheduler(field, brutes, rng)
             coordinator = play(Coordinator(field, scheduler), brutes, rng, True, steps, 0.01)
             saved = [race.save() for race in field.races]

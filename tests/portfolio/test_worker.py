@@ -112,7 +112,7 @@ def test_a_job_that_is_begun_again_is_reported_as_another_search():
 def test_a_worker_past_its_memory_says_so_unless_the_engine_is_its_only_one(monkeypatch):
     problem = min_ksat(0, 100, 425)
     monkeypatch.setattr(worker, "MEMORY_CHECK_SECONDS", 0)
-    monkeypatch.setattr(machine, "memory_left", lambda _: -1)
+    monkeypatch.setattr(machine, "memory_left", lambda *_: -1)
     turns = [turn_of("local", problem, racer=racer, budget=5000) for racer in (0, 1)]
     drops = [item for item in news_of(problem, *turns) if isinstance(item, Dropped)]
     assert [(each.racer, each.cause) for each in drops] == [(1, "memory")]

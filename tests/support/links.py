@@ -21,6 +21,7 @@ class TestLink:
     """Checks each reported solution. `polls` is how many polls a turn lasts."""
 
     __test__ = interprets = False
+    trading_work = 0
 
     def __init__(self, problem, best=NO_SCORE, polls=None, compiled=True):
         self.problem = problem

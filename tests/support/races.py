@@ -12,12 +12,15 @@ from minsat._engines.configurations import CONFIGURATIONS
 from minsat._engines.engine import Branch
 from minsat._engines.problem import NO_SCORE
 from minsat._portfolio.coordinator import Coordinator
+from minsat._portfolio.group.coordinator import ABOVE
+from minsat._portfolio.group.relay import Relay
 from minsat._portfolio.messages import (
     Best,
     Dropped,
     Found,
     Give,
     Learned,
+    Load,
     Lost,
     Postponed,
     Ready,
@@ -32,8 +35,8 @@ from tests.support.links import batch_of, clauses_in
 from tests.support.problems import BruteForce, random_problem
 
 
-def coordinator_for(parts, workers, names=None, saved=(), **options):
-    field = Field(parts, range(workers), saved)
+def coordinator_for(parts, workers, names=None, saved=(), groups=None, **options):
+    field = Field(parts, range(workers), saved, groups=groups)
     return Coordinator(field, Scheduler(field, names, **options))
 
 
@@ -135,6 +138,42 @@ class ModelWorker:
         return halves[:1] if ties and self.rng.random() < 0.5 else halves
 
 
+class ModelGroup:
+    """A real local coordinator over model workers. It passes for one of them."""
+
+    def __init__(self, parts, brutes, rng, refuses, size, faults):
+        self.workers = [ModelWorker(parts, brutes, rng, refuses) for _ in range(size)]
+        self.relay, self.rng, self.faults, self.now = Relay(range(size)), rng, faults, 0
+        self.orders, self.news, self.frozen_until = deque([Load(parts, 0)]), [], 0
+
+    @property
+    def turn(self):
+        local = self.relay.coordinator
+        return local._turn or any(w.news or w.orders or w.turn for w in self.workers)
+
+    def step(self):
+        rng, relay = self.rng, self.relay
+        for _ in range(rng.randint(1, 6)):
+            self.now += 0.01
+            worker, mail = self.workers[rank := rng.randrange(len(self.workers))], []
+            if self.orders and rng.random() < 0.5:
+                mail = relay.obey(self.orders.popleft(), self.now)
+            elif worker.frozen_until > self.now or not (
+                worker.news or worker.orders or worker.turn
+            ):
+                mail = relay.tick(self.now)
+            elif self.faults and rank > 0 and rng.random() < 0.01:
+                worker.frozen_until = self.now + rng.choice([5, math.inf])
+            elif worker.news and rng.random() < 0.6:
+                mail = relay.handle(rank, worker.news.pop(0), self.now)
+            else:
+                worker.step()
+            for addressee, message in mail:
+                (self.news if addressee == ABOVE else self.workers[addressee].orders).append(
+                    message
+                )
+
+
 def check_invariants(coordinator, brutes):
     for race, brute in zip(coordinator.races, brutes, strict=True):
         state, optimum, saved = race.state, brute.optimum(), race.save()
@@ -150,7 +189,13 @@ def check_invariants(coordinator, brutes):
 def play(coordinator, brutes, rng, faults, steps=10**6, refuses=0):
     """With `faults`, workers die or freeze, and news comes twice and out of order."""
     parts = [race.problem for race in coordinator.races]
-    workers = [ModelWorker(parts, brutes, rng, refuses) for _ in coordinator.workers]
+
+    def new_worker(rank):
+        if size := coordinator.field.groups.get(rank):
+            return ModelGroup(parts, brutes, rng, refuses, size, faults)
+        return ModelWorker(parts, brutes, rng, refuses)
+
+    workers = list(map(new_worker, coordinator.workers))
     for step in range(steps):
         now, orders = step / 100, []
         active = [rank for rank, w in enumerate(workers) if w.news or w.orders or w.turn]
@@ -161,7 +206,7 @@ def play(coordinator, brutes, rng, faults, steps=10**6, refuses=0):
         if worker.frozen_until > now:
             orders = coordinator.tick(now)
         elif faults and rng.random() < 0.01:
-            workers[rank] = ModelWorker(parts, brutes, rng, refuses)
+            workers[rank] = new_worker(rank)
             orders = coordinator.handle(rank, Lost("killed"), now)
         elif faults and rank > 0 and rng.random() < 0.01:
             worker.frozen_until = now + rng.choice([5, math.inf])

@@ -14,7 +14,7 @@ def make_eager(monkeypatch):
 
 
 class TeamLink(TestLink):
-    budget = 0
+    budget = trading_work = 0
 
     def __init__(self, problem, best):
         super().__init__(problem, best, polls=1)

@@ -61,10 +61,14 @@ def _open(folder: Path, arguments: Namespace) -> None:
         raise UsageError(f"{printable(folder)} has results with another {flags}; name a new folder")
 
 
-def _write_table(folder: Path) -> list[batch.Row]:
-    with _turn_at(folder):
+def _write_table(runs: list[Run], arguments: Namespace) -> list[batch.Row]:
+    with _turn_at(folder := Path(arguments.output)):
         rows = batch.read_rows(folder)
         replace_file(folder / batch.TABLE, batch.table(rows))
+        if arguments.tsv is not None:
+            done = {row[:3]: row for row in rows}
+            every = [done.get(at[:3]) or batch.Row(*at[:3], batch.UNFINISHED) for at in runs]
+            replace_file(Path(arguments.tsv), batch.short_table(every, arguments.paths[0]))
     return rows
 
 
@@ -102,7 +106,7 @@ def _stopping_on_signals() -> Iterator[threading.Event]:
             signal.signal(number, handler)
 
 
-def _run_all(runs: list[Run], folder: Path, arguments: Namespace) -> bool:
+def _run_all(runs: list[Run], arguments: Namespace) -> bool:
     """False if it was stopped."""
     jobs = 1 if find_launcher() else max(1, usable_cpus() // (arguments.workers or 1))
     jobs = min(arguments.jobs or jobs, len(runs))
@@ -114,7 +118,7 @@ def _run_all(runs: list[Run], folder: Path, arguments: Namespace) -> bool:
                 for job in ended:
                     job.result()
                 if working:
-                    _write_table(folder)
+                    _write_table(runs, arguments)
             return not stop.is_set()
         finally:
             stop.set()
@@ -124,8 +128,8 @@ def run(arguments: Namespace) -> int:
     runs, folder = plan(arguments), Path(arguments.output)
     try:
         _open(folder, arguments)
-        is_whole = _run_all(runs, folder, arguments)
-        rows = _write_table(folder)
+        is_whole = _run_all(runs, arguments)
+        rows = _write_table(runs, arguments)
     except OSError as error:
         raise UsageError(f"{printable(folder)}: cannot keep a batch: {error.strerror}") from None
     counts = Counter(row.status for row in rows).most_common()

@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 from minsat._basics.errors import printable
 from minsat._questions.posing import parse_gap, parse_value
 from minsat._results.batch import RUNS
-from minsat._solving.options import Options
+from minsat._solving.options import Options, parse_memory
 
 from ...arguments import UsageError
 
 RACE = "default"
 SHARED_OPTIONS = (
     *("time_limit", "work_limit", "workers", "exact", "maxsat", "format", "problem"),
-    *("columns", "gap", "stop_at", "assume", "proof"),
+    *("memory_limit", "columns", "gap", "stop_at", "assume", "proof"),
 )
 
 
@@ -75,6 +75,7 @@ def _configs(arguments: Namespace) -> list[str]:
     # A mistake in the options would otherwise fail every run.
     for names in (config.split(",") for config in configs if config != RACE):
         Options(time.monotonic(), configurations=names, proof=arguments.proof)
+    parse_memory(arguments.memory_limit)
     parse_gap(arguments.gap or 0), parse_value(arguments.stop_at or 0, "--stop-at")
     return configs
 

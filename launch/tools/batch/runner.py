@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import closing, redirect_stdout, suppress
-from queue import Empty, SimpleQueue
+from queue import Empty, Queue
 from typing import BinaryIO
 
 from minsat._basics.weights import format_number
@@ -29,7 +29,7 @@ GRACE_SECONDS, GRACE_FACTOR = 15, 1.1
 POLL_SECONDS = 0.1
 
 
-def _relay(pipe: BinaryIO, mail: SimpleQueue[object], at_end: Callable[[], object]) -> None:
+def _relay(pipe: BinaryIO, mail: Queue[object], at_end: Callable[[], object]) -> None:
     def relay() -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
             while True:
@@ -69,7 +69,7 @@ class Runner:
         return None if self._is_stopped() else Row(*run[:3], "error", seconds=seconds, note=note)
 
     def _start(self) -> subprocess.Popen[bytes]:
-        mail: SimpleQueue[object] = SimpleQueue()
+        mail: Queue[object] = Queue()
         self._child, self._mail = start_child(__name__), mail
         _relay(self._child.stdout, mail, lambda: mail.put(None))  # type: ignore[arg-type]
         return self._child
@@ -101,7 +101,7 @@ def _solve(run: Run) -> Row:
 def main() -> None:
     """The process ends when its parent does, even in the middle of a run."""
     from_parent, to_parent = parent_streams()
-    runs: SimpleQueue[object] = SimpleQueue()
+    runs: Queue[object] = Queue()
     _relay(from_parent, runs, lambda: os._exit(0))
     while isinstance(run := runs.get(), Run):
         began = time.monotonic()

@@ -6,7 +6,7 @@ from minsat._launch.arguments import TOOLS, command_parser
 from tests.support.command import ROOT
 from tests.support.tools import output_of
 
-PAGE = (ROOT / "docs/tools.md").read_text()
+PAGE = "".join((ROOT / f"docs/{name}.md").read_text() for name in ("tools", "experiments"))
 
 
 def test_the_examples_run(tmp_path, monkeypatch):
@@ -14,7 +14,7 @@ def test_the_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     commands = [shlex.split(line) for line in re.findall(r"^minsat-portfolio (.*)", PAGE, re.M)]
     assert set(TOOLS) <= {words[0] for words in commands}
-    for words in commands:
+    for words in (each for each in commands if each[0] != "instance.wcnf"):
         output_of(*words)
     assert (tmp_path / "result.html").exists()
 

@@ -14,7 +14,7 @@ import minsat
 from minsat._api import continuing
 from minsat._generators import random_kcnf
 from minsat._solving import output
-from tests.support.command import needed, run
+from tests.support.command import mpirun, run
 from tests.support.stated import Stated
 
 pytestmark = pytest.mark.usefixtures("warm")
@@ -148,5 +148,5 @@ with minsat.Solver(comm=MPI.COMM_WORLD) as solver:
 
 
 def test_every_rank_gets_each_result():
-    done = run([needed("mpirun"), "-n", 2, sys.executable, "-c", ON_RANKS])
+    done = run([*mpirun("mpich", 2), sys.executable, "-c", ON_RANKS])
     assert done.returncode == 0, done.stderr

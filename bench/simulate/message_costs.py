@@ -1,6 +1,6 @@
 """What messages cost between two real ranks, through our own transport's calls.
 
-mpirun -n 2 python -m bench.message_costs
+mpirun -n 2 python -m bench.simulate.message_costs
 """
 
 from __future__ import annotations
@@ -15,11 +15,11 @@ import numpy as np
 from bench.runs import program, timed
 from minsat._engines.cdcl.sharing import BATCH_LITERALS
 from minsat._engines.engine import Batch, Branch
-from minsat._portfolio.messages import Learned, Report
+from minsat._portfolio.messages import Report, Shared
 from minsat._portfolio.transports.post import Post
 
 ROUNDS = 2000
-CLAUSE_LENGTH = 10
+CLAUSE_LENGTH, BATCHES, CUBES = 10, 15, 100
 
 
 class Costs(NamedTuple):
@@ -27,9 +27,16 @@ class Costs(NamedTuple):
 
     send: float
     receive: float
-    per_literal: float
-    """What a shared clause adds to either."""
+    per_batch: float
+    """What a batch of clauses adds to either."""
+    per_cube: float
     latency: float
+
+    def of_content(self, message: object) -> float:
+        if isinstance(message, Report):
+            return self.per_cube * (len(message.frontier or ()) + len(message.given))
+        batches = len(getattr(message, "batches", ())) + hasattr(message, "batch")
+        return self.per_batch * batches + self.per_cube * len(getattr(message, "bundle", ()))
 
 
 def full_batch() -> Batch:
@@ -38,7 +45,7 @@ def full_batch() -> Batch:
 
 
 def measure_costs() -> Costs:
-    words = [program("mpirun"), "-n", 2, sys.executable, "-m", "bench.message_costs"]
+    words = [program("mpirun"), "-n", 2, sys.executable, "-m", "bench.simulate.message_costs"]
     return Costs(*json.loads(timed(words).output))
 
 
@@ -66,18 +73,13 @@ def main() -> None:
     post = Post(MPI.COMM_WORLD)
     report = Report(1, 2, 3, 100, 120, 0.5, Branch(tuple(range(60)), 120, 0.1))
     send, receive, round_trip = _echo(post, report)
-    longer = _echo(post, Learned(0, 100, full_batch()))[2] - round_trip
+    batches = Shared(0, 100, [full_batch() for _ in range(BATCHES)])
+    cubes = report._replace(frontier=[Branch(tuple(range(60)), 120, 0.1) for _ in range(CUBES)])
+    per_batch = (_echo(post, batches)[2] - round_trip) / 4 / BATCHES
+    per_cube = (_echo(post, cubes)[2] - round_trip) / 4 / CUBES
+    latency = max(0, round_trip / 2 - send - receive)
     if post.comm.rank == 0:
-        print(
-            json.dumps(
-                [
-                    send,
-                    receive,
-                    longer / 4 / BATCH_LITERALS,
-                    max(0, round_trip / 2 - send - receive),
-                ]
-            )
-        )
+        print(json.dumps(Costs(send, receive, per_batch, per_cube, latency)))
 
 
 if __name__ == "__main__":

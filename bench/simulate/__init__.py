@@ -1,0 +1,1 @@
+"""Large runs, simulated around the real coordinators, and small ones to check that against."""

@@ -1,0 +1,1 @@
+"""Local coordinators. Each races a group of ranks, and looks like one large worker from above."""
