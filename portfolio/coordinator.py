@@ -194,7 +194,10 @@ class Coordinator:
     def _start_turn(self, race: Race, run: Run, now: float) -> None:
         racer, worker, job, budget, may_compile = run
         budget = int(min(budget, self._work_limit - self.ledger.total.work))
-        hold, traits = race.hold(racer, worker, job, now, worker in self.field.groups), racer.traits
+        hold, traits = (
+            race.hold(racer, worker, job, now, self.field.groups.get(worker, 0)),
+            racer.traits,
+        )
         wants_frontier = hold.work > 0 and now - hold.surveyed >= self._survey_seconds
         if wants_frontier:
             hold.surveyed = now
@@ -212,7 +215,7 @@ class Coordinator:
             may_compile=may_compile,
             incumbent=race.incumbent_for(worker) if traits.uses_incumbent else None,
             aim=racer.cover.aim if racer.cover else NO_SCORE,
-            bundle=job.frontier or () if job and hold.is_group and job.search is None else (),
+            bundle=job.frontier or () if job and hold.group_size and job.search is None else (),
             trading_work=self._trading_work,
         )
         del self.field.idle[worker]
@@ -258,6 +261,7 @@ class Coordinator:
             race.take_report(racer, news)
         elif isinstance(news, Postponed):
             racer.awaits_compiler = True
+            racer.engines.discard(worker)
             race.release(racer, worker)
         elif news.cause == "memory":
             self._step_back(race, racer, worker, news)
@@ -267,6 +271,7 @@ class Coordinator:
     def _step_back(self, race: Race, racer: Racer, worker: int, dropped: Dropped) -> None:
         """The racer goes on with its cover, on the workers that have room for it."""
         racer.no_room[worker] = dropped
+        racer.engines.discard(worker)
         self.field.short_of_memory.add(worker)
         race.release(racer, worker)
         self._drop_if_no_room(race, racer)

@@ -16,6 +16,7 @@ OWN_CGROUPS = Path("/proc/self/cgroup")
 USABLE_MEMORY = 0.85
 # The least memory for a worker. An idle one takes half of it, and engines need the rest.
 LEAST_SHARE = 200 << 20
+WORKERS_PER_EXTRA_PART = 8
 LEAST_LIMIT = 100 << 20
 MIB = 1 << 20
 
@@ -126,13 +127,23 @@ def process_limits() -> dict[str, int]:
     return {name: limit for name, limit in limits.items() if limit != resource.RLIM_INFINITY}
 
 
-def memory_share(workers_on_machine: int) -> int:
-    share = max(LEAST_SHARE, int(USABLE_MEMORY * total_memory()) // workers_on_machine)
-    return min([share, *process_limits().values()])
+def memory_share(workers_on_machine: int, is_first: bool = False) -> int:
+    """Each has one part. The race's first worker has more, for engines too heavy for the rest."""
+    extra = workers_on_machine // WORKERS_PER_EXTRA_PART
+    part = int(USABLE_MEMORY * total_memory()) // (workers_on_machine + extra)
+    return min([max(LEAST_SHARE, part * (1 + extra * is_first)), *process_limits().values()])
 
 
-def memory_left(workers_on_machine: int, limit: int | None = None) -> int:
-    """What this process may still take of `limit`, or an equal share. Negative once past that."""
+def return_freed_memory() -> None:
+    """glibc keeps freed arrays of up to 32 MB for later, which adds a third to a large engine."""
+    import ctypes
+
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
+def memory_left(workers_on_machine: int, limit: int | None = None, is_first: bool = False) -> int:
+    """What this process may still take of `limit`, or of its share. Negative once past that."""
     import psutil
 
     used = psutil.Process().memory_info()
@@ -140,4 +151,4 @@ def memory_left(workers_on_machine: int, limit: int | None = None) -> int:
     room = (most - int(reserved[name]) for name, most in process_limits().items())
     # The libraries and the formula are on the machine only once, however many map them.
     own = int(used.rss - getattr(used, "shared", 0))
-    return min([(limit or memory_share(workers_on_machine)) - own, *room])
+    return min([(limit or memory_share(workers_on_machine, is_first)) - own, *room])

@@ -21,6 +21,7 @@ class Load(NamedTuple):
     number: int = 0
     memory_limit: int | None = None
     """For each worker, in bytes."""
+    first_worker: int = 0
 
 
 class Turn(NamedTuple):

@@ -43,17 +43,18 @@ class Race:
         )
         return self.racers[-1]
 
-    def hold(self, racer: Racer, worker: int, job: Job | None, now: float, is_group: bool) -> Hold:
+    def hold(self, racer: Racer, worker: int, job: Job | None, now: float, group_size: int) -> Hold:
         """The worker's engine turns to this job, so what it held before is handed on."""
         if worker not in racer.held or racer.held[worker].job is not job:
             self.release(racer, worker)
-            racer.held[worker] = Hold(worker, job, now, is_group)
+            racer.held[worker] = Hold(worker, job, now, group_size)
         hold = racer.held[worker]
         hold.has_no_branch = False
         if job is not None:
             racer.holds[job.number] = hold
             racer.index(job)
         self.workers.add(worker)
+        racer.engines.add(worker)
         return hold
 
     def release(self, racer: Racer, worker: int) -> None:
@@ -101,6 +102,7 @@ class Race:
         self.state.clauses.forget(worker)
         for racer in self.racers:
             racer.no_room.pop(worker, None)
+            racer.engines.discard(worker)
 
     def closed_share(self) -> float:
         """Of the tree that is furthest."""

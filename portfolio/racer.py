@@ -21,12 +21,18 @@ class Hold:
     job: Job | None
     surveyed: float
     """When its frontier was last asked for."""
-    is_group: bool = False
+    group_size: int = 0
+    """If the worker is a local coordinator."""
     work: int = 0
     pivot: int | None = None
     """The variable by which its engine would cut it."""
     has_no_branch: bool = False
     """It had none to donate when last asked."""
+
+    @property
+    def load(self) -> float:
+        """Its job's size, for each rank that works on it."""
+        return self.job.size / max(1, self.group_size) if self.job else 0
 
 
 class Milestone(NamedTuple):
@@ -57,6 +63,8 @@ class Racer:
     """The same, by the job's number."""
     asked: set[Hold] = field(default_factory=set)
     """For a donation that has not come yet."""
+    engines: set[int] = field(default_factory=set)
+    """The workers on which it takes up memory."""
     no_room: dict[int, Dropped] = field(default_factory=dict)
     """The workers on which it has run out of memory."""
     awaits_compiler: bool = False
@@ -96,14 +104,14 @@ class Racer:
         elif job.number in self.jobs:
             if len(self._donors) > 4 * len(self.holds):
                 self._donors = sorted({entry for entry in self._donors if self._is_current(entry)})
-            if self.donates or hold.is_group:
-                heapq.heappush(self._donors, (-job.size, job.number))
+            if self.donates or hold.group_size:
+                heapq.heappush(self._donors, (-hold.load, job.number))
         else:
             del self.holds[job.number], self.held[hold.worker]
             self.asked.discard(hold)
 
     def _is_current(self, entry: tuple[float, int]) -> bool:
-        return entry[1] in self.jobs and self.jobs[entry[1]].size == -entry[0]
+        return entry[1] in self.holds and self.holds[entry[1]].load == -entry[0]
 
     def largest_free_job(self) -> Job | None:
         while self._free and (self._free[0][1] in self.holds or self._free[0][1] not in self.jobs):
@@ -116,9 +124,9 @@ class Racer:
         return [self.jobs[at] for at in numbers if at in self.jobs and at not in self.holds]
 
     def best_donor(self) -> Hold | None:
-        """That of the largest job which may have a branch to give, and has not been asked."""
+        """The one with the most load that may have a branch to give, and has not been asked."""
         while self._donors:
-            hold = self.holds.get(self._donors[0][1]) if self._is_current(self._donors[0]) else None
+            hold = self.holds[self._donors[0][1]] if self._is_current(self._donors[0]) else None
             if hold and not hold.has_no_branch and hold not in self.asked:
                 return hold
             heapq.heappop(self._donors)

@@ -29,7 +29,7 @@ def run(
 ) -> None:
     """`watch` is called after each piece of news, and at least once a tick."""
     parts = [race.problem for race in coordinator.races]
-    load = Load(parts, seed, next(_load_numbers), memory_limit)
+    load = Load(parts, seed, next(_load_numbers), memory_limit, coordinator.workers[0])
     transport.load(load)
     ready: set[int] = set()
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -43,6 +44,7 @@ from .messages import (
 )
 
 MEMORY_CHECK_SECONDS = 0.5
+LARGE_SIZE = 500_000
 BUSY_SECONDS = 1.5
 # Checking a solution takes the coordinator a pass over the problem. Sending one for each
 # (problem size / this) of work keeps it mostly free.
@@ -128,7 +130,7 @@ class Worker:
         self.incumbents: dict[int, tuple[int, Assignment]] = {}
         self.common: defaultdict[int, dict[object, Any]] = defaultdict(dict)
         self._exchanges: defaultdict[int, Exchange] = defaultdict(Exchange)
-        self._stopping = self._ending = False
+        self._stopping = self._ending = self._has_garbage = False
         self._running: Turn | None = None
         self._work = 0
         self._donation_wanted = False
@@ -274,6 +276,7 @@ class Worker:
             if all(other.turn.part != search.turn.part for other in self._searches.values()):
                 self.common.pop(search.turn.part, None)
                 self._exchanges.pop(search.turn.part, None)
+            self._has_garbage |= search.engine.problem.size > LARGE_SIZE
 
     def _send_solution(self) -> None:
         if self._unsent is not None:
@@ -305,7 +308,16 @@ class Worker:
 
     @property
     def memory(self) -> int:
-        return max(0, machine.memory_left(self._neighbours, self._problem.memory_limit))
+        return max(0, self._memory_left())
+
+    def _memory_left(self) -> int:
+        if self._has_garbage:  # An engine's generators refer to it, so only this frees it.
+            self._has_garbage = False
+            gc.collect()
+        if self._problem.parts[self._turn.part].size > LARGE_SIZE:
+            machine.return_freed_memory()
+        is_first = self._rank == self._problem.first_worker
+        return machine.memory_left(self._neighbours, self._problem.memory_limit, is_first)
 
     def poll(self, work: int) -> bool:
         self._work += work
@@ -328,8 +340,7 @@ class Worker:
 
     def _check_memory(self) -> None:
         """Past a limit, it gives up the running engine; past a mere share, not its only one."""
-        limit = self._problem.memory_limit
-        if (limit or len(self._searches) > 1) and machine.memory_left(self._neighbours, limit) < 0:
+        if self._memory_left() < 0 and (self._problem.memory_limit or len(self._searches) > 1):
             raise OutOfMemory("it passed this worker's share of the memory")
 
     def found(self, assignment: Assignment, score: int) -> None:

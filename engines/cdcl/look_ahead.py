@@ -21,6 +21,8 @@ from .trail import decide, retract
 SUM, SUM_TO_KEEP = -1, -2
 """In the log: add the cores since the last sum to the objective. A core's tag is its weight."""
 LITERALS_PER_COST = 40
+LEAST_STEPS, STEPS_PER_COST = 200_000_000, 500
+"""A look cannot pause, and each core may undo most of it. So it ends after so many steps."""
 WHOLLY_USED, USE_MEMORY_BITS = 1 << 16, 2
 
 
@@ -88,7 +90,8 @@ def _take_core(ahead: LookAhead) -> int:
 @kernel
 def _find_cores(ahead: LookAhead, gap: int) -> None:
     solver, order, at, seen = ahead.objective.solver, ahead.order, 0, ahead.objective.solver.size
-    while ahead.bound <= gap and ahead.room > 0:
+    last_step = solver.steps + LEAST_STEPS + STEPS_PER_COST * len(order)
+    while ahead.bound <= gap and ahead.room > 0 and solver.steps < last_step:
         if seen < solver.size:
             if ahead.left[solver.trail[seen]] == 0:
                 seen += 1

@@ -38,7 +38,6 @@ from ..messages import (
     Unlogged,
 )
 from ..moves import Enter
-from ..proof_state import Job
 from ..race import Field, Race
 from ..racer import Racer
 from .clauses import merged
@@ -214,7 +213,8 @@ class LocalCoordinator(Coordinator):
         state = self._state(turn.part)
         if task.asked_at is not None:
             task.asked_at, with_frontier = None, True
-            given = state.give_up(cover, self._spare_jobs(racer))
+            # By count, since the estimates of deep cubes' sizes are too far off.
+            given = state.give_up(cover, racer.free_jobs()[: len(cover.jobs) // 2])
         frontier = None
         if with_frontier and cover.jobs:
             frontier = [branch for job in cover.jobs.values() for branch in job.remains()]
@@ -222,12 +222,3 @@ class LocalCoordinator(Coordinator):
         standing = max(state.score, cover.bound().score), cover.open_share(), None, frontier
         self.news.append(Report(*names, *standing, cover.floating_point, None, turn.number, given))
         task.reports += 1
-
-    def _spare_jobs(self, racer: Racer) -> list[Job]:
-        """Free ones, up to half of all that is open, but never the last."""
-        spare, room = list[Job](), sum(job.size for job in racer.jobs.values()) / 2
-        for job in racer.free_jobs()[: len(racer.jobs) - 1]:
-            if job.size <= room or not spare:
-                spare.append(job)
-                room -= job.size
-        return spare

@@ -27,7 +27,7 @@ class GroupScheduler(Scheduler):
         """Free about half of what the group holds: each worker's largest branch is half its job."""
         if racer.cover and racer.cover.is_cut:
             self.standings[racer.part].wants_cubes.add(racer)
-        yield from self._ask(racer, self._workers // 2 + 1)
+        yield from self._ask(racer, self._workers)
 
     def after_turn(self, racer: Racer, worker: int) -> Moves:
         yield from self._cut_if_wanted(racer, worker)

@@ -26,8 +26,9 @@ class Step(NamedTuple):
 
 
 class Ladder:
-    def __init__(self, configuration: Configuration) -> None:
+    def __init__(self, configuration: Configuration, ranks: int) -> None:
         self.configuration = configuration
+        self._share = tuning.BOUND_SHARE / (1 + ranks / tuning.BOUND_RANKS)
         self.racer: Racer | None = None
         """That of the current step."""
         self._steps: list[Step] = []
@@ -56,9 +57,7 @@ class Ladder:
             yield Discard(race.part, racer.cover)
         # With an aim as low as the incumbent, it would only repeat the leader.
         if (aim := state.bound().score - self._length) > state.score:
-            yield Enter(
-                race.part, self.configuration, tuning.BOUND_SHARE, aim=aim, head_start=self._work
-            )
+            yield Enter(race.part, self.configuration, self._share, aim=aim, head_start=self._work)
             self.racer = race.racers[-1]
 
     def _most_work(self) -> float:

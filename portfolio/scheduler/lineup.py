@@ -88,10 +88,11 @@ class Lineup:
         yield from (Discard(race.part, cover) for cover in adopted if cover)
 
     def _is_cuttable(self, problem: Problem, configuration: Configuration, prior: float) -> bool:
-        """A long shot is not: each further worker would load its library for next to no work."""
+        """No long shot or heavy engine is: each further worker would load it for little gain."""
         is_likely = prior >= tuning.LONG_SHOT and configuration.role is not Role.VARIANT
         can_be_cut = configuration.traits.splitting is Splitting.BY_CUTTING and not problem.proof
-        return can_be_cut and (self.is_named or is_likely)
+        is_light = configuration.traits.memory(problem) <= tuning.LIGHT_BYTES
+        return can_be_cut and (self.is_named or (is_likely and is_light))
 
 
 def _prior(configuration: Configuration, problem: Problem, shape: Shape, workers: int) -> float:

@@ -34,6 +34,8 @@ class Scheduler:
         self._field, self._workers, self._names = field, field.ranks, names
         self._started, self._note, self._verbose = started, note, verbose
         self._seconds = 0.0
+        self._laden: set[int] = set()
+        """The workers that have been spared an engine for its memory."""
         self._neediest = [(0, part) for part in sorted(field.open_parts)]
 
     def place(self, now: float, first: Sequence[int]) -> Moves:
@@ -53,7 +55,8 @@ class Scheduler:
                 if (other := next(alike, None)) is None:
                     break
                 yield from self._find_work(other)
-                if other in idle and other not in self._field.short_of_memory:
+                is_special = other in self._field.short_of_memory or other in self._laden
+                if other in idle and not is_special:
                     break
                 passed_over.add(other)
 
@@ -65,7 +68,7 @@ class Scheduler:
         """Cutting loses the cube's work, so deeper cubes are given longer. A group cuts its own."""
         standing, hold = self.standings[racer.part], racer.held.get(worker)
         is_wanted = racer in standing.wants_cubes and racer in standing.race.racers
-        if is_wanted and hold and hold.job and not hold.is_group:  # noqa: SIM102
+        if is_wanted and hold and hold.job and not hold.group_size:  # noqa: SIM102
             if hold.work >= tuning.CUBE_WORK * len(hold.job.cube) ** 2:
                 yield from standing.cut(racer, hold.job, hold.pivot)
 
@@ -131,6 +134,9 @@ class Scheduler:
             holders = self._field.ranks_of(racer.held) - len(seated & racer.held.keys())
             lacking = math.ceil(shares[racer] * workers_here) - holders
             if worker in self._field.groups and worker not in racer.held:
+                # A group needs many cubes, so it waits until half of those asked for have come.
+                if len(racer.jobs) - len(racer.holds) < len(racer.asked):
+                    return True
                 yield from self._bundle(racer, worker)
             job = racer.held[worker].job if worker in racer.held else racer.largest_free_job()
             # Each worker has its own seed, so a finder can run on any number of them.
@@ -187,7 +193,26 @@ class Scheduler:
             if any(worker in each.held or not each.held for each in stronger):
                 return False
         awaits_solution = racer.traits.needs_incumbent and standing.race.state.incumbent is None
-        return standing.lineup.is_named or not awaits_solution
+        is_useful = standing.lineup.is_named or not awaits_solution
+        is_free = standing.is_light or worker in racer.engines
+        return is_useful and (is_free or self._is_worth_memory(standing, racer, worker))
+
+    def _is_worth_memory(self, standing: Standing, racer: Racer, worker: int) -> bool:
+        """A worker with a heavy load takes another engine only if the race misses half a worker.
+
+        So the long shots gather on the first worker that can take them, which has most memory.
+        """
+        field, problem = self._field, standing.race.problem
+        own = [each for each in standing.race.racers if worker in each.engines]
+        if sum(each.traits.memory(problem) for each in (racer, *own)) <= tuning.LIGHT_BYTES:
+            return True
+        missed = standing.shares()[racer] * self._workers - field.ranks_of(racer.engines)
+        unable = {*field.lost, *field.groups, *racer.no_room, *standing.seated()}
+        is_first = worker == next((at for at in field.workers if at not in unable), worker)
+        is_worth = missed >= 1 / 2 or not own or (is_first and not racer.engines)
+        if not is_worth:
+            self._laden.add(worker)
+        return is_worth
 
     def _may_compile(self, standing: Standing, racer: Racer) -> bool:
         """At first only what needs no compiler runs, as a small problem ends before that does.
@@ -204,11 +229,14 @@ class Scheduler:
         """Whether any donation is on its way."""
         if racer.cover and racer.cover.is_cut:
             standing.wants_cubes.add(racer)
-        yield from self._ask(racer, min(most, len(self._field.idle)))
+        yield from self._ask(racer, min(most, self._field.ranks_of(self._field.idle)))
         return bool(racer.asked)
 
     def _ask(self, racer: Racer, most: int) -> Moves:
-        while len(racer.asked) < most and (donor := racer.best_donor()):
+        """A group gives about a cube for each of its ranks."""
+        most -= sum(self._field.size(donor.worker) for donor in racer.asked)
+        while most > 0 and (donor := racer.best_donor()):
+            most -= self._field.size(donor.worker)
             yield AskForBranch(racer, donor)
 
     def _budget(self, racer: Racer) -> int:

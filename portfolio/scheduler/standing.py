@@ -34,6 +34,8 @@ class Standing:
         explain: Callable[[str], None] | None,
     ) -> None:
         self.race, self.lineup = race, Lineup(race.problem, names, workers)
+        needs = (each.traits.memory(race.problem) for each, _ in self.lineup.entrants)
+        self.is_light = sum(needs) <= tuning.LIGHT_BYTES
         self.ladder: Ladder | None = None
         self.wants_cubes: set[Racer] = set()
         """Racers for which a worker has found no job, since one of theirs was last cut."""
@@ -113,7 +115,7 @@ class Standing:
             leader = self.leader()
             is_measured = leader and leader.donates and trial_left(leader, race.problem) <= 0
             if leader and is_measured and work_left(leader) > 2 * tuning.LONG_RUN:
-                self.ladder = Ladder(leader.configuration)
+                self.ladder = Ladder(leader.configuration, self._workers)
         if self.ladder is not None:
             yield from self.ladder.climb(race)
 

@@ -74,7 +74,9 @@ def test_the_ranks_of_a_host_read_one_copy_of_the_formula(hosts, tmp_path):
     prefix = mpirun("mpich", 4) if hosts == 1 else mpirun_on_two_hosts(tmp_path, 4)
     # Without the launcher's count, the ranks' own word says which of them share a host.
     words = [*prefix, "env", "-u", "MPI_LOCALNRANKS", sys.executable, "-c", DELIVERY, path]
-    finished = run([*words, "--config", "local", "--time-limit", 3], env={"MPIR_CVAR_CH4_CMA_ENABLE": 0})
+    finished = run(
+        [*words, "--config", "local", "--time-limit", 3], env={"MPIR_CVAR_CH4_CMA_ENABLE": 0}
+    )
     told = [line.split()[1:3] for line in lines(finished.stdout, "c") if line.startswith("lies")]
     assert len({name for name, _ in told} - {"apart"}) == hosts, finished.stdout + finished.stderr
     assert [name for name, _ in told].count("apart") == 1, "only rank 0 has the original"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...engine import SLICE_WORK, Link, require_memory
+from ...engine import SLICE_WORK, Link, cache_slowdown, require_memory
 from ...natural import as_minsat
 from ...problem import Problem
 from ...propagation import CHOSEN
@@ -44,7 +44,9 @@ class GeneralEngine(CliqueEngine):
         self._search.heuristic = PARTITIONS[partition]
         self._search.uses_pure_literals = plr
         self._search.uses_simplicial = plr and is_dense and not is_logged
-        self._search.step_limit = slice_work * STEPS_PER_WORK
+        # A matrix is read in order, but a large sparse graph misses the caches.
+        self._steps_per_work = STEPS_PER_WORK // (1 if is_dense else cache_slowdown(minsat))
+        self._search.step_limit = slice_work * self._steps_per_work
         self._link_search()
 
     def _link_search(self) -> None:
@@ -54,7 +56,7 @@ class GeneralEngine(CliqueEngine):
         self.link.found(self._search.node.trail.assignment(), self._search.node.falsified)
 
     def _slice_work(self) -> int:
-        return (self._search.node.steps + self._search.node.trail.steps) // STEPS_PER_WORK
+        return (self._search.node.steps + self._search.node.trail.steps) // self._steps_per_work
 
     @property
     def pure_literals(self) -> int:
