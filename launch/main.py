@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from minsat._portfolio.transports import Transport
 
 INTERNAL_FAILURE, BAD_INPUT = 1, 2
+LARGE_FILE_BYTES = 100_000
 
 
 def main() -> NoReturn:
@@ -124,7 +125,10 @@ def _solve(arguments: argparse.Namespace, started: float) -> int:
         from minsat._portfolio.machine import usable_cpus
         from minsat._portfolio.transports.processes import ProcessTransport
 
-        transport = ProcessTransport(arguments.workers or usable_cpus())
+        transport = processes = ProcessTransport(arguments.workers or usable_cpus())
+        with suppress(OSError):  # A missing file is reported when it is read.
+            if arguments.file == "-" or os.path.getsize(arguments.file) > LARGE_FILE_BYTES:
+                processes.start()
     else:
         from minsat._portfolio.transports import mpi
 

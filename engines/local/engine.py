@@ -17,7 +17,8 @@ from .weighting import Weighting, run_weighting
 
 BYTES_PER_SIZE = 50
 STEPS_PER_WORK = 500
-START_SLICES = 8
+START_SLICES, START_VARIABLES = 8, 90
+"""A tree search starts after so many slices; with fewer variables, after fewer."""
 SHORTEST_TRY_WORK = 100_000
 
 
@@ -100,5 +101,6 @@ class LocalEngine(Engine):
 
     def run_briefly(self) -> None:
         """Find an incumbent for a tree search to start from."""
-        for _ in range(START_SLICES):
+        share = min(1, self.problem.variables / START_VARIABLES) ** 2
+        for _ in range(1 + int((START_SLICES - 1) * share)):
             self.link.poll(self._search.run_slice())

@@ -43,6 +43,7 @@ class Solver:
     def _start_workers(self) -> None:
         self._transport, self._has_workers = local_transport(self._workers), True
         self._end_workers = weakref.finalize(self, self._transport.close)
+        self._transport.start()
 
     def __enter__(self) -> Self:
         return self

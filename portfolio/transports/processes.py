@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import gc
+import math
 import os
 import pickle
 import threading
+import time
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,12 +15,13 @@ from queue import Queue, SimpleQueue
 
 from minsat._engines.system.children import RARE_COLLECTION, end_child, parent_streams, start_child
 
-from ..messages import Load, Lost, News, Order, TurnOver
+from ..messages import Load, Lost, News, Order, Ready, TurnOver
 from .inline import InlineTransport, WorkerThread, import_ahead
 from .parcel import Address, Parcel
 
 # A worker that dies this often in a row without finishing a turn is not replaced again.
 MOST_IDLE_DEATHS = 5
+ALONE_SECONDS = 0.05
 
 
 class _Child:
@@ -46,31 +49,39 @@ class _Child:
 
 
 class ProcessTransport(InlineTransport):
-    """Make it early: the children import while the parent reads the input."""
+    """The children start once a problem has lasted a moment, as most are over before that."""
 
     def __init__(self, workers: int) -> None:
         super().__init__(neighbours=workers)
+        self._workers = range(workers)
         self._children: dict[int, _Child] = {}
+        self._problem: Load | None = None
         self._pickled_problem = b""
         self._parcel: Parcel | None = None
         self._idle_deaths: Counter[int] = Counter()
-        try:
-            for rank in range(1, workers):
-                self._children[rank] = _Child(rank, workers, self.news)
-        except BaseException:
-            self.close()
-            raise
+        self._starts_at = math.inf
 
     @property
     def workers(self) -> Sequence[int]:
-        return [0, *self._children]
+        return self._workers
+
+    def start(self) -> None:
+        """Call it early if there is much to do: the children then import meanwhile."""
+        if not self._children:
+            for rank in self._workers[1:]:
+                self._children[rank] = _Child(rank, len(self._workers), self.news)
+            self._send_problem()
 
     def load(self, problem: Load) -> None:
         super().load(problem)
-        if self._children:
+        self._problem = problem
+        self._send_problem()
+
+    def _send_problem(self) -> None:
+        if self._children and self._problem:
             self._close_parcel()
-            self._parcel = Parcel.of(problem, is_wanted_by_others=True)
-            self._pickled_problem = pickle.dumps(self._parcel.address or problem, 5)
+            self._parcel = Parcel.of(self._problem, is_wanted_by_others=True)
+            self._pickled_problem = pickle.dumps(self._parcel.address or self._problem, 5)
             for child in self._children.values():
                 child.orders.put(self._pickled_problem)
 
@@ -81,12 +92,16 @@ class ProcessTransport(InlineTransport):
     def send(self, worker: int, order: Order) -> None:
         if worker == 0:
             super().send(worker, order)
-        else:
+        elif self._children:
             self._children[worker].orders.put(pickle.dumps(order))
 
     def receive(self, timeout: float) -> tuple[int, News] | None:
+        if time.monotonic() >= self._starts_at:
+            self.start()
         received = super().receive(timeout)
         match received:
+            case 0, Ready():
+                self._starts_at = min(self._starts_at, time.monotonic() + ALONE_SECONDS)
             case rank, TurnOver():
                 self._idle_deaths[rank] = 0
             case rank, Lost():
