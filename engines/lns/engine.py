@@ -44,6 +44,8 @@ class Fixing(Enum):
 class Kind:
     manner: int
     fixing: Fixing
+    is_ambitious: bool = False
+    """It grows from a dear cost and must save half as much. That prunes, so it can be larger."""
     odds: float = 0.1
     """Of a variable's being free."""
     rounds: int = 0
@@ -100,6 +102,9 @@ class LnsEngine(SteppedEngine):
         if self._structure.units == 0:
             raise Declined("it has no variable to choose")
         self._kinds = [Kind(way, fixing) for way in (WALK, BREADTH, SCATTER) for fixing in fixings]
+        if solver == "network":
+            self._kinds += [Kind(way, Fixing.ALL, is_ambitious=True) for way in (WALK, BREADTH)]
+        self._paid: tuple[Solution | None, NDArray[np.intp]] = None, np.zeros(0, np.intp)
         self._budget, self._sideways, self._rng = budget, sideways, random.Random(seed)
         self._watch = IncumbentWatch(link)
         self._is_costly = np.zeros(2 * problem.variables, bool)
@@ -136,11 +141,12 @@ class LnsEngine(SteppedEngine):
 
     def _round(self, current: Solution, budget: int) -> Steps[Solution]:
         kind = min(self._kinds, key=lambda kind: kind.work / (BASE_MERIT + kind.merit))
-        fixed, work = self._choose(kind, current.assignment)
+        first, gain = None, -int(self._sideways)
+        if kind.is_ambitious and (dear := (yield from self._dear_cost(current))):
+            first, gain = dear
+        fixed, work = self._choose(kind, current.assignment, first)
         yield work
-        outcome = yield from self._solver.solve(
-            fixed, current, current.score - self._sideways, budget
-        )
+        outcome = yield from self._solver.solve(fixed, current, current.score + gain, budget)
         kind.adapt(outcome._replace(work=outcome.work + work))
         found = outcome.solution or current
         if found.score > current.score:
@@ -149,15 +155,30 @@ class LnsEngine(SteppedEngine):
             self.link.found(*found)
         return found
 
-    def _choose(self, kind: Kind, assignment: Assignment) -> tuple[Literals, int]:
+    def _dear_cost(self, current: Solution) -> Steps[tuple[int | None, int] | None]:
+        """One that is paid, drawn by weight: a unit that it is on, and half that weight."""
+        problem, soft = self.problem, self.problem.soft
+        if self._paid[0] is not current:
+            is_paid = soft.satisfied_by(current.assignment) != problem.maxsat
+            self._paid = current, np.flatnonzero(is_paid)
+            yield len(soft.literals) // 200
+        if len(paid := self._paid[1]) == 0:
+            return None
+        (clause,) = self._rng.choices(paid.tolist(), problem.weights[paid].tolist())
+        literal = soft.literals[self._rng.randrange(*soft.starts[clause : clause + 2].tolist())]
+        return self._structure.unit_of(literal >> 1), int(problem.weights[clause]) // 2
+
+    def _choose(
+        self, kind: Kind, assignment: Assignment, first: int | None
+    ) -> tuple[Literals, int]:
         true = self._structure.true_literals(assignment)
         fixable: NDArray[np.bool_] = np.ones(len(true), bool)
         if kind.fixing == Fixing.RARE:
             fixable = true & 1 == (2 * np.count_nonzero(true & 1) < len(true))
-        costly = np.flatnonzero(self._is_costly[true])
-        first = self._rng.randrange(len(true))
-        if len(costly) > 0 and self._rng.random() < COSTLY_SEEDS:
-            first = int(costly[self._rng.randrange(len(costly))])
+        if first is None:
+            costly, first = np.flatnonzero(self._is_costly[true]), self._rng.randrange(len(true))
+            if len(costly) > 0 and self._rng.random() < COSTLY_SEEDS:
+                first = int(costly[self._rng.randrange(len(costly))])
         is_fixed, work = self._structure.grow(
             kind.manner, first, fixable, kind.odds / (1 + kind.odds)
         )

@@ -47,6 +47,14 @@ class Structure:
         true: NDArray[np.int32] = literals[solution[literals >> 1] != literals & 1]
         return true
 
+    def unit_of(self, variable: int) -> int | None:
+        places = np.flatnonzero(self._values.literals >> 1 == variable)
+        return (
+            int(np.searchsorted(self._values.starts, places[0], "right")) - 1
+            if len(places)
+            else None
+        )
+
     def grow(
         self, manner: int, seed_unit: int, fixable: NDArray[np.bool_], share: float
     ) -> tuple[NDArray[np.bool_], int]:
