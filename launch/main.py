@@ -126,9 +126,8 @@ def _solve(arguments: argparse.Namespace, started: float) -> int:
         from minsat._portfolio.transports.processes import ProcessTransport
 
         transport = processes = ProcessTransport(arguments.workers or usable_cpus())
-        with suppress(OSError):  # A missing file is reported when it is read.
-            if arguments.file == "-" or os.path.getsize(arguments.file) > LARGE_FILE_BYTES:
-                processes.start()
+        if not os.path.isfile(arguments.file) or os.path.getsize(arguments.file) > LARGE_FILE_BYTES:
+            processes.start()
     else:
         from minsat._portfolio.transports import mpi
 

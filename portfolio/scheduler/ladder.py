@@ -26,9 +26,10 @@ class Step(NamedTuple):
 
 
 class Ladder:
-    def __init__(self, configuration: Configuration, ranks: int) -> None:
+    def __init__(self, configuration: Configuration, groups: int) -> None:
         self.configuration = configuration
-        self._share = tuning.BOUND_SHARE / (1 + ranks / tuning.BOUND_RANKS)
+        # Twice the work adds less than a step, so a large job spends a smaller share on it.
+        self._share = tuning.BOUND_SHARE / math.sqrt(1 + groups)
         self.racer: Racer | None = None
         """That of the current step."""
         self._steps: list[Step] = []

@@ -52,10 +52,7 @@ class Lineup:
         self.suited = {each.name for each, _ in rated if each.suits(shape)}
         for entrant in (each for each in rated if each.configuration.traits.library not in missing):
             traits = entrant.configuration.traits
-            if (
-                entrant.prior >= tuning.LONG_SHOT
-                or traits.memory(problem) <= tuning.LONG_SHOT_BYTES
-            ):
+            if entrant.prior >= tuning.LONG_SHOT or traits.memory(problem) <= tuning.LIGHT_BYTES:
                 self.entrants.append(entrant)
             elif traits.proves:
                 self.reserves.append(entrant)

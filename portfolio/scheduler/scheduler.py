@@ -62,7 +62,7 @@ class Scheduler:
 
     def after_turn(self, racer: Racer, worker: int) -> Moves:
         yield from self._cut_if_wanted(racer, worker)
-        yield from self.standings[racer.part].climb()
+        yield from self.standings[racer.part].climb(len(self._field.groups))
 
     def _cut_if_wanted(self, racer: Racer, worker: int) -> Moves:
         """Cutting loses the cube's work, so deeper cubes are given longer. A group cuts its own."""

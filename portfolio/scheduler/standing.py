@@ -107,7 +107,7 @@ class Standing:
         strong.sort(key=shares.__getitem__, reverse=True)
         return {worker for racer in strong[: self._workers - 1] for worker in racer.held}
 
-    def climb(self) -> Moves:
+    def climb(self, groups: int) -> Moves:
         """The bound racer starts once a tree search leads that needs longer than it has had."""
         race = self.race
         is_due = race.work >= max(tuning.LONG_RUN, self._shares_until) and not race.problem.proof
@@ -115,7 +115,7 @@ class Standing:
             leader = self.leader()
             is_measured = leader and leader.donates and trial_left(leader, race.problem) <= 0
             if leader and is_measured and work_left(leader) > 2 * tuning.LONG_RUN:
-                self.ladder = Ladder(leader.configuration, self._workers)
+                self.ladder = Ladder(leader.configuration, groups)
         if self.ladder is not None:
             yield from self.ladder.climb(race)
 

@@ -23,14 +23,12 @@ COMPILE_SECONDS = 1.5        # A racer's share of the time, before it may compil
 
 # Who enters
 LONG_SHOT = 0.1              # A prover with a lower prior is not run on cut cubes,       race
-LONG_SHOT_BYTES = 256 << 20  # and stays in reserve if it needs more memory than this.    large
-LIGHT_BYTES = 200 << 20      # A worker takes any engines whose memory sums to this.      large
+LIGHT_BYTES = 256 << 20      # nor at all past this memory. A worker takes this freely.   large
 COPY_SHARE = 0.3             # A variant's or a cut copy's part of the original's prior.  race
 SPARE_WORKERS = 4            # Variants enter from this many workers on,                  structured
 OPEN_RACE_WORKERS = 16       # and the methods of the papers from this many.              simulate
 
 # The bound racer
-BOUND_SHARE = 0.05           # Its share, which halves at this many ranks:                time_left
-BOUND_RANKS = 512            # twice the work would add less than one step.               simulate
+BOUND_SHARE = 0.05           # Its share, in a job without groups.                        time_left
 STEP_GROWTH = 2.5            # Each step is planned at this many times the last one.      time_left
 FIRST_STEPS = 12             # Until it can plan, a step is the gap divided by this.      time_left

@@ -14,6 +14,7 @@ from tests.support.command import (
     ROOT,
     checked_objective,
     family,
+    family_of,
     lines,
     read_until,
     run,
@@ -134,7 +135,7 @@ def test_a_time_limit_gives_progress_rows_and_the_best_solution(endless_file, tm
 def test_a_signal_gives_the_best_solution_and_leaves_no_process(number, endless_file):
     with started([*COMMAND, endless_file, "--workers", "3"], start_new_session=True) as child:
         output = read_until(child, "\no ")
-        processes = family(child)
+        processes = family_of(child, 3)
         os.killpg(child.pid, number)
         output += child.stdout.read()
         assert (child.wait(), child.stderr.read()) == (0, "")
@@ -143,10 +144,20 @@ def test_a_signal_gives_the_best_solution_and_leaves_no_process(number, endless_
     assert not survivors(processes, timeout=0)
 
 
+def test_a_problem_that_ends_at_once_starts_no_second_process():
+    program = """
+import minsat._launch.main, minsat._portfolio.transports.processes as processes
+processes.start_child, processes.ALONE_SECONDS = None, 60
+minsat._launch.main.main()
+"""
+    finished = run([sys.executable, "-c", program, ROOT / "examples/small.wcnf", "--workers", 4])
+    assert (finished.returncode, lines(finished.stdout, "s")) == (0, ["OPTIMUM FOUND"])
+
+
 def test_workers_end_when_their_parent_is_killed(endless_file):
     with started([*COMMAND, endless_file, "--workers", "3"]) as child:
         read_until(child, "\no ")
-        processes = family(child)
+        processes = family_of(child, 3)
         child.kill()
         assert not survivors(processes)
 

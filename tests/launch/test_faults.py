@@ -10,6 +10,7 @@ from tests.support.command import (
     LAUNCHERS,
     checked_objective,
     family,
+    family_of,
     lines,
     mpirun,
     read_until,
@@ -48,7 +49,7 @@ def test_a_killed_worker_is_replaced_and_the_answer_still_proved(search):
     path, optimum = search
     with started([*COMMAND, path, "--workers", 2]) as child:
         output = read_until(child, "\no ")
-        victim = family(child)[1]
+        victim = family_of(child, 2)[1]
         wait_until_searching(victim)
         victim.kill()
         output += read_until(child, "worker 1 was lost")
@@ -62,7 +63,7 @@ def test_a_frozen_local_worker_holds_back_neither_answer_nor_exit(search):
     path, optimum = search
     with started([*COMMAND, path, "--workers", 2]) as child:
         output = read_until(child, "\no ")
-        victim = family(child)[1]
+        victim = family_of(child, 2)[1]
         wait_until_searching(victim)
         victim.suspend()
         output += child.stdout.read()

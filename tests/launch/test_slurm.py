@@ -66,13 +66,14 @@ def test_a_script_solves_a_file_of_any_name(script, env, workers, submit, tmp_pa
     assert not (tmp_path / "injected").exists()
 
 
-def test_two_levels_of_coordinators_span_the_nodes(submit, medium_file):
-    words = ["--ntasks-per-node=3", "--overcommit", MULTI_NODE, medium_file]
-    job = submit(*words, MINSAT_GROUP_SIZE=2, before='[ -z "$SLURM_PROCID" ] || hostname >&2')
-    assert job.wait_for_end() == DONE, job.output()
-    optimum = minsat.solve(minsat.read(medium_file)).objective
-    assert checked_objective(job.output(), medium_file) == optimum
-    assert any("workers" in rank for rank in result_of(job)["stats"]["ranks"])
+def test_two_levels_of_coordinators_span_the_nodes(cluster, medium_file, tmp_path):
+    words = ["srun", "-N2", "-n6", "--overcommit", "--mpi=pmi2", *COMMAND, medium_file]
+    output = cluster.ask(*words, "--json", tmp_path / "r.json", env={"MINSAT_GROUP_SIZE": 2})
+    assert (
+        checked_objective(output, medium_file) == minsat.solve(minsat.read(medium_file)).objective
+    )
+    ranks = json.loads((tmp_path / "r.json").read_text())["stats"]["ranks"]
+    assert any("workers" in rank for rank in ranks)
 
 
 def test_a_job_is_warned_requeues_resumes_and_proves_the_optimum(submit, medium_file, tmp_path):

@@ -171,7 +171,7 @@ def test_configurations_that_all_decline_say_why():
 def test_a_huge_formula_that_the_favourites_decline_goes_to_a_reserve(monkeypatch, workers):
     formula = min_3sat(1, 40)
     expected = minsat.solve(formula).objective
-    monkeypatch.setattr(tuning, "LONG_SHOT_BYTES", 0)
+    monkeypatch.setattr(tuning, "LIGHT_BYTES", 0)
     priors = defaultdict(float, {"packing": 1, "maxsat-natural": 0.01})
     monkeypatch.setattr(configurations, "priors", lambda _: priors)
     result = minsat.solve(formula, workers=workers)

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -64,6 +65,14 @@ def run(words, timeout=180, **options):
 
 def run_command(*arguments, prefix=(), **options):
     return run([*prefix, *COMMAND, *arguments], **options)
+
+
+def family_of(child, count):
+    """Once it has so many members. Further workers start only when a search lasts."""
+    while len(members := family(child)) < count:
+        assert child.poll() is None
+        time.sleep(0.01)
+    return members
 
 
 def family(child):
