@@ -87,6 +87,15 @@ def _digest() -> bytes:
     return digest.digest()
 
 
+def _checked(received: tuple[int, Any] | None) -> tuple[int, Any] | None:
+    if received and isinstance(received[1], str):
+        raise MixedVersions(
+            f"ranks 0 and {received[0]} run different versions of minsat-portfolio: "
+            "install the same one on every node"
+        )
+    return received
+
+
 class MpiTransport(InlineTransport):
     """Rank 0's end, while the other ranks are in `serve`."""
 
@@ -100,7 +109,6 @@ class MpiTransport(InlineTransport):
         self._post = Post(comm)
         self._header = HEADER.pack(0, _digest())
         self._post.requests.append(comm.Ibcast(self._header))
-        self._early: deque[tuple[int, Any]] = deque()
         self._own_problem: Load | None = None
         self._load = -1
 
@@ -109,13 +117,11 @@ class MpiTransport(InlineTransport):
         """Dealt as late as can be, so that the ranks have had time to say where they are."""
         size, places = self._post.comm.size, {0: _whereabouts()}
         deadline = time.monotonic() + GRACE_SECONDS
-        while len(places) + len(self._early) < size and time.monotonic() < deadline:
-            if (received := self._post.receive()) is None:
-                time.sleep(self._post.pause())
-            elif isinstance(received[1], Whereabouts):
+        while len(places) < size and time.monotonic() < deadline:
+            if received := _checked(self._post.receive()):
                 places[received[0]], deadline = received[1], time.monotonic() + GRACE_SECONDS
             else:
-                self._early.append(received)
+                time.sleep(self._post.pause())
         dealt = roles([places.get(rank) for rank in range(size)], group_size())
         for rank in range(1, size):
             self._post.send(rank, dealt[rank])
@@ -155,20 +161,14 @@ class MpiTransport(InlineTransport):
     def receive(self, timeout: float) -> tuple[int, News] | None:
         self._start_own_worker()
         deadline = time.monotonic() + timeout
-        received = self._early.popleft() if self._early else super().receive(0)
-        received = received or self._post.receive()
+        received = super().receive(0) or self._post.receive()
         while received is None and time.monotonic() < deadline:
             received = super().receive(self._post.pause()) or self._post.receive()
             self._start_own_worker()
         if received is None or isinstance(received[1], Whereabouts):
             return None
         self._heard.add(received[0])
-        if isinstance(received[1], str):
-            raise MixedVersions(
-                f"ranks 0 and {received[0]} run different versions of minsat-portfolio: "
-                "install the same one on every node"
-            )
-        return received
+        return _checked(received)
 
     def close(self) -> None:
         self.silent_ranks = set(range(1, self._post.comm.size))
