@@ -19,6 +19,7 @@ from pysat.formula import WCNF
 
 import minsat
 from bench.markdown import table
+from minsat._generators import random_kcnf
 
 Row = list[str]
 SHIFTS = 3
@@ -139,10 +140,10 @@ def starting(_: float) -> Iterator[Row]:
 
 
 def interrupting(_: float) -> Iterator[Row]:
-    roster(model := minsat.Model(), 60)
+    formula = random_kcnf(0, 400, 1700)
     with minsat.Solver() as solver:
         threading.Timer(2, solver.interrupt).start()
-        seconds, result = _timed(solver.solve, model)
+        seconds, result = _timed(solver.solve, formula)
     yield ["`interrupt`", f"{result.status} after {seconds - 2:.2f} s", ""]
 
 

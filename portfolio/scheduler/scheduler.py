@@ -7,13 +7,12 @@ import math
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 
-from minsat._engines.configurations import Role
-
 from ..moves import AskForBranch, Bundle, HandOn, Move, Moves, Run
 from ..race import Field
 from ..racer import Racer
 from . import tuning
 from .standing import Standing
+from .suitability import Suitability
 
 Search = Generator[Move, None, bool]
 """Moves, and whether they had their effect."""
@@ -34,8 +33,7 @@ class Scheduler:
         self._field, self._workers, self._names = field, field.ranks, names
         self._started, self._note, self._verbose = started, note, verbose
         self._seconds = 0.0
-        self._laden: set[int] = set()
-        """The workers that have been spared an engine for its memory."""
+        self._suits = Suitability(field)
         self._neediest = [(0, part) for part in sorted(field.open_parts)]
 
     def place(self, now: float, first: Sequence[int]) -> Moves:
@@ -55,7 +53,7 @@ class Scheduler:
                 if (other := next(alike, None)) is None:
                     break
                 yield from self._find_work(other)
-                is_special = other in self._field.short_of_memory or other in self._laden
+                is_special = other in self._field.short_of_memory or other in self._suits.laden
                 if other in idle and not is_special:
                     break
                 passed_over.add(other)
@@ -68,9 +66,9 @@ class Scheduler:
         """Cutting loses the cube's work, so deeper cubes are given longer. A group cuts its own."""
         standing, hold = self.standings[racer.part], racer.held.get(worker)
         is_wanted = racer in standing.wants_cubes and racer in standing.race.racers
-        if is_wanted and hold and hold.job and not hold.group_size:  # noqa: SIM102
-            if hold.work >= tuning.CUBE_WORK * len(hold.job.cube) ** 2:
-                yield from standing.cut(racer, hold.job, hold.pivot)
+        job = hold.job if hold and is_wanted and not hold.group_size else None
+        if hold and job and hold.work >= tuning.CUBE_WORK * len(job.cube) ** 2:
+            yield from standing.cut(racer, job, hold.pivot)
 
     def each_round(self) -> Moves:
         """Hand on paused jobs that others want to share, but that have no branch to give.
@@ -176,43 +174,10 @@ class Scheduler:
             racer.awaits_compiler and not self._may_compile(standing, racer)
         ):
             return False
-        if worker in self._field.groups and worker not in racer.held:
-            # A racer whose share is far from filling a group is left to the single workers.
-            shares = {each: share for each, share in standing.shares().items() if not each.is_whole}
-            half = self._field.size(worker) / self._workers / 2
-            if racer not in shares or shares[racer] < min(half, max(shares.values())):
-                return False
-        if racer.cover and racer.cover.is_cut and worker not in racer.held and self._workers > 1:
-            # A second engine of the same configuration would only cost this worker memory.
-            twins = (r for r in standing.race.racers if r.configuration is racer.configuration)
-            if any(worker in twin.held for twin in twins):
-                return False
-        if racer.configuration.role is Role.VARIANT and not racer.held:
-            # It cannot move, so it takes a worker that the likelier learners have left over.
-            stronger = (r for r in standing.race.racers if r.is_whole and r.prior > racer.prior)
-            if any(worker in each.held or not each.held for each in stronger):
-                return False
+        if not self._suits.allows(standing, racer, worker):
+            return False
         awaits_solution = racer.traits.needs_incumbent and standing.race.state.incumbent is None
-        is_useful = standing.lineup.is_named or not awaits_solution
-        is_free = standing.is_light or worker in racer.engines
-        return is_useful and (is_free or self._is_worth_memory(standing, racer, worker))
-
-    def _is_worth_memory(self, standing: Standing, racer: Racer, worker: int) -> bool:
-        """A worker with a heavy load takes another engine only if the race misses half a worker.
-
-        So the long shots gather on the first worker that can take them, which has most memory.
-        """
-        field, problem = self._field, standing.race.problem
-        own = [each for each in standing.race.racers if worker in each.engines]
-        if sum(each.traits.memory(problem) for each in (racer, *own)) <= tuning.LIGHT_BYTES:
-            return True
-        missed = standing.shares()[racer] * self._workers - field.ranks_of(racer.engines)
-        unable = {*field.lost, *field.groups, *racer.no_room, *standing.seated()}
-        is_first = worker == next((at for at in field.workers if at not in unable), worker)
-        is_worth = missed >= 1 / 2 or not own or (is_first and not racer.engines)
-        if not is_worth:
-            self._laden.add(worker)
-        return is_worth
+        return standing.lineup.is_named or not awaits_solution
 
     def _may_compile(self, standing: Standing, racer: Racer) -> bool:
         """At first only what needs no compiler runs, as a small problem ends before that does.
