@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from itertools import product
 from statistics import fmean, geometric_mean
 
 from bench.markdown import table
@@ -108,15 +109,15 @@ def applied(files: Sequence[Runs]) -> str:
 def scaling(files: Sequence[Runs]) -> str:
     """Where workers share cores, their time is divided by how many share each."""
     rows = []
-    for solver in (name for name in ("ours-2", "ours-8", "unshared-8") if _with(files, name)):
+    for family, solver in product(PROVERS, ("ours-2", "ours-8", "unshared-8")):
         speed_ups = [
             runs["ours-1"].seconds / runs[solver].seconds * oversubscription(solver)
-            for runs in _with(files, "ours-1", solver)
+            for runs in _with(files, "ours-1", solver, family=family)
             if runs["ours-1"].is_proved and runs["ours-1"].seconds >= LEAST_SECONDS_TO_SCALE
         ]
         means = (_mean(mean, speed_ups) for mean in (geometric_mean, min, max))
-        rows.append([solver, len(speed_ups), *means])
-    return table(["Workers", "Files", "Speed-up", "Least", "Most"], rows)
+        rows += [[family.upper(), solver, len(speed_ups), *means]] * bool(speed_ups)
+    return table(["Format", "Workers", "Files", "Speed-up", "Least", "Most"], rows)
 
 
 def report(files: Sequence[Runs]) -> str:
