@@ -64,7 +64,7 @@ class Parcel:
                 self._file = file = os.fdopen(os.memfd_create(name), "r+b")
                 file.truncate(size)
                 self.memory = mmap.mmap(file.fileno(), size)
-                self.address = Address(f"/proc/{os.getpid()}/fd/{file.fileno()}", name)
+                self.address = Address(f"{os.path.realpath('/proc/self')}/fd/{file.fileno()}", name)
         if self.address is None:
             self.memory = mmap.mmap(-1, size)
 

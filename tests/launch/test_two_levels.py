@@ -6,17 +6,14 @@ import sys
 import pytest
 
 import minsat
-from tests.launch.test_faults import rank, wait_until_searching
 from tests.support.command import (
     COMMAND,
     LAUNCHERS,
     checked_objective,
     mpirun,
     needed,
-    read_until,
     run,
     run_command,
-    started,
 )
 from tests.support.formulas import min_3sat_text
 from tests.support.network import mpirun_on_two_hosts
@@ -62,17 +59,16 @@ def test_groups_leave_a_certificate(config, tmp_path):
 def test_a_frozen_local_coordinator_costs_only_its_cubes(search):
     path, optimum = search
     program = """
-import minsat._launch.main, minsat._portfolio.transports.mpi
+import os, signal, minsat._launch.main, minsat._portfolio.transports.mpi
+from minsat._portfolio.group.coordinator import LocalCoordinator
 minsat._portfolio.transports.mpi.START_SECONDS = 5
+if os.environ["PMI_RANK"] == "3":
+    LocalCoordinator._finish_turn = lambda *_: os.kill(os.getpid(), signal.SIGSTOP)
 minsat._launch.main.main()
 """
-    with started([*mpirun("mpich", 7), sys.executable, "-c", program, path], env=GROUPS) as child:
-        output = read_until(child, "\no ")
-        wait_until_searching(rank(child, 4))
-        rank(child, 3).suspend()
-        output += child.stdout.read()
-        assert "rank 3 does not answer" in child.stderr.read()
-    assert checked_objective(output, path) == optimum
+    finished = run([*mpirun("mpich", 7), sys.executable, "-c", program, path], env=GROUPS)
+    assert checked_objective(finished.stdout, path) == optimum
+    assert "rank 3 does not answer" in finished.stderr
 
 
 def test_groups_take_one_problem_after_another(medium_file):

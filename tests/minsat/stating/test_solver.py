@@ -81,6 +81,18 @@ def test_the_kept_search_is_right_on_formulas_with_many_cores_even_if_cut_short(
     assert unraced > EDITED or work < 1000
 
 
+@pytest.fixture
+def usual_ctrl_c():
+    """A shell starts its background jobs with the signal ignored."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("usual_ctrl_c")
 @pytest.mark.parametrize("how", ["thread", "callback", "ctrl-c"])
 def test_a_stopped_run_returns_its_best_and_the_solver_goes_on(how):
     before = psutil.Process().children()
