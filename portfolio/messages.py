@@ -203,3 +203,5 @@ News: TypeAlias = (
     | Lost
     | Interrupted
 )
+AboutWorker: TypeAlias = Failed | Interrupted | Lost | Note
+"""News that counts whichever problem the worker has."""

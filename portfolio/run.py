@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable
 
 from .coordinator import Coordinator
-from .messages import Failed, Interrupted, Load, Lost, News, Note, Order, Ready
+from .messages import AboutWorker, Load, News, Order, Ready
 from .transports import Transport
 
 TICK_SECONDS = 0.05
@@ -37,7 +37,7 @@ def run(
         """A transport may have carried an earlier problem, whose news is still arriving."""
         if isinstance(news, Ready) and news.load == load.number:
             ready.add(worker)
-        return worker in ready or isinstance(news, Failed | Interrupted | Lost | Note)
+        return worker in ready or isinstance(news, AboutWorker)
 
     def send(orders: Iterable[tuple[int, Order]]) -> None:
         for worker, order in orders:

@@ -21,6 +21,15 @@ BATCH_LITERALS = 4_000
 FILTER_SIZE = 1 << 18
 
 
+def best_clauses(
+    sizes: NDArray[np.integer], glues: NDArray[np.integer], literals: int
+) -> NDArray[np.bool_]:
+    """Marks those of least glue, and then length, that have up to so many literals together."""
+    order, is_best = np.lexsort([sizes, glues]), np.zeros(len(sizes), bool)
+    is_best[order] = np.cumsum(sizes[order]) <= literals
+    return is_best
+
+
 class Sharing:
     def __init__(
         self, formula: Formula, solver: Solver, link: Link, fragment: FragmentWriter | None
@@ -45,9 +54,7 @@ class Sharing:
         """The best of what was learned since the last one."""
         box = self._solver.outbox
         clauses, glues = box.between(0, box.count)
-        order = np.lexsort([clauses.lengths(), glues])
-        is_sent = np.zeros(len(clauses), bool)
-        is_sent[order] = np.cumsum(clauses.lengths()[order]) <= BATCH_LITERALS
+        is_sent = best_clauses(clauses.lengths(), glues, BATCH_LITERALS)
         is_sent[is_sent] = self._are_new(clauses.select(is_sent))
         source = self._fragment.secure() if self._fragment and is_sent.any() else None
         is_sent &= self._fragment is None or source is not None

@@ -6,10 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from minsat._engines.cdcl.sharing import BATCH_LITERALS, best_clauses
 from minsat._engines.engine import Batch
 from minsat._engines.problem import Clauses
-
-MERGED_LITERALS = 4_000
 
 
 def merged(batches: Sequence[Batch]) -> Batch:
@@ -18,7 +17,6 @@ def merged(batches: Sequence[Batch]) -> Batch:
     kind = newest.formula, newest.scope, newest.source
     alike = [each for each in batches if (each.formula, each.scope, each.source) == kind]
     literals, sizes, glues = (np.concatenate([each[at] for each in alike]) for at in (1, 2, 3))
-    order, is_kept = np.lexsort([sizes, glues]), np.zeros(len(sizes), bool)
-    is_kept[order] = np.cumsum(sizes[order]) <= MERGED_LITERALS
+    is_kept = best_clauses(sizes, glues, BATCH_LITERALS)
     kept = Clauses.from_lengths(literals, sizes).select(is_kept)
     return newest._replace(literals=kept.literals, sizes=sizes[is_kept], glues=glues[is_kept])

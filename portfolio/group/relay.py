@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..errors import InternalFailure
-from ..messages import Failed, Interrupted, Load, Lost, News, Note, Order, Ready
+from ..messages import AboutWorker, Failed, Load, News, Order, Ready
 from .coordinator import ABOVE, LocalCoordinator
 
 Mail = list[tuple[int, Order | News]]
@@ -31,7 +31,7 @@ class Relay:
         if isinstance(news, Ready):
             self._ready[worker] = news.load
         is_current = self._ready.get(worker) == self._load
-        if not is_current and not isinstance(news, Failed | Interrupted | Lost | Note):
+        if not is_current and not isinstance(news, AboutWorker):
             return []
         if isinstance(news, Ready) and not self.coordinator.field.idle:
             self.coordinator.news.append(news)

@@ -48,7 +48,7 @@ def test_what_a_group_gives_and_keeps_still_holds_the_optimum():
 
 
 def test_merging_keeps_the_best_clauses_of_one_formula(monkeypatch):
-    monkeypatch.setattr(clauses, "MERGED_LITERALS", 4)
+    monkeypatch.setattr(clauses, "BATCH_LITERALS", 4)
     batches = [batch_of([(0, 2, 4), (1, 3)]), batch_of([(8,)], b"other"), batch_of([(6,)])]
     assert clauses_in(clauses.merged(batches)) == [[1, 3], [6]]
 
